@@ -1,0 +1,1 @@
+"""Finds the causes of a failure, and fixes for it."""

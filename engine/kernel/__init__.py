@@ -1,0 +1,1 @@
+"""Holds a kernel's state and applies its transitions."""

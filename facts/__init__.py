@@ -1,0 +1,1 @@
+"""Files become an immutable model, and the model becomes fact tuples. Nothing is decided here."""

@@ -1,0 +1,1 @@
+"""Readers for what the kernel deploys besides plain bundles."""

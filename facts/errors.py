@@ -1,0 +1,31 @@
+"""The errors that whywire raises on purpose."""
+
+from .location import Location
+
+
+class WhywireError(Exception):
+    """Something that the user can mend. The message is complete as it stands."""
+
+
+class InputError(WhywireError):
+    """A file, or a part of one, that cannot be used."""
+
+    def __init__(self, cause: str, location: Location | None = None) -> None:
+        super().__init__(cause, location)
+        self.cause = cause
+        self.location = location
+
+    def __str__(self) -> str:
+        return f"{self.location}: {self.cause}" if self.location else self.cause
+
+    def at(self, location: Location) -> "InputError":
+        """The same error, placed unless it already has a place."""
+        return type(self)(self.cause, self.location or location)
+
+
+class LimitError(InputError):
+    """An input or a result that is larger than a documented limit."""
+
+
+class OutOfTime(WhywireError):
+    """The time allowed ran out before there was an answer."""

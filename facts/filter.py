@@ -1,0 +1,152 @@
+"""LDAP filters as OSGi reads them (Core R8, 3.2.7)."""
+
+import operator
+import re
+from collections.abc import Callable, Iterator, Mapping
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+from .errors import InputError
+from .version import ZERO, Version, version_or_none
+
+Scalar = str | int | float | Version
+Attribute = Scalar | list[Scalar]
+
+_OPENING = re.compile(r"\s*\(\s*(?:([&|!])(?=\s*\()|([^=<>~()]*)([<>~]?=)((?:[^()\\]|\\.)*+)\))", re.DOTALL)
+_CLOSING = re.compile(r"\s*\)")
+_PIECE = re.compile(r"\\(.)|(\*)|([^\\*]+)", re.DOTALL)
+_ORDER: dict[str, Callable[[Any, Any], bool]] = {
+    "=": operator.eq,
+    "~=": operator.eq,
+    ">=": operator.ge,
+    "<=": operator.le,
+}
+_DEEPEST = 100
+
+
+class Filter(NamedTuple):
+    """`&`, `|` or `!` over `operands`, or else a comparison of `attribute` with `pieces`."""
+
+    operator: str
+    attribute: str = ""
+    pieces: tuple[str, ...] = ()  # the value; more than one piece where it has wildcards
+    operands: tuple["Filter", ...] = ()
+
+    def matches(self, attributes: Mapping[str, Attribute]) -> bool:
+        if self.operator == "&":
+            return all(operand.matches(attributes) for operand in self.operands)
+        if self.operator == "|":
+            return any(operand.matches(attributes) for operand in self.operands)
+        if self.operator == "!":
+            return not self.operands[0].matches(attributes)
+        value = attributes.get(self.attribute)
+        if value is None:
+            return False
+        if self.pieces == ("", ""):
+            return True
+        return any(map(self._accepts, value)) if isinstance(value, list) else self._accepts(value)
+
+    def _accepts(self, value: Scalar) -> bool:
+        if len(self.pieces) > 1:
+            return isinstance(value, str) and _fits(self.pieces, value)
+        text = self.pieces[0]
+        if isinstance(value, str):
+            return _loose(value) == _loose(text) if self.operator == "~=" else _ORDER[self.operator](value, text)
+        wanted = _typed_like(value, text)
+        return wanted is not None and _ORDER[self.operator](value, wanted)
+
+    def terms(self) -> Iterator["Filter"]:
+        """The conditions that must all hold."""
+        if self.operator == "&":
+            for operand in self.operands:
+                yield from operand.terms()
+        else:
+            yield self
+
+    def attributes(self) -> set[str]:
+        """The names of all the attributes that are tested."""
+        if not self.operands:
+            return {self.attribute}
+        return set().union(*(operand.attributes() for operand in self.operands))
+
+    def __str__(self) -> str:
+        if self.operands:
+            return f"({self.operator}{''.join(map(str, self.operands))})"
+        return f"({self.attribute}{self.operator}{'*'.join(map(escape, self.pieces))})"
+
+
+def escape(value: str) -> str:
+    """A value as it must be written inside a filter to stand for itself."""
+    return value.replace("\\", "\\\\").replace("*", "\\*").replace("(", "\\(").replace(")", "\\)")
+
+
+@lru_cache(maxsize=1 << 17)
+def parse_filter(text: str) -> Filter:
+    parsed, end = _parse(text, 0, 0)
+    if text[end:].strip():
+        raise _malformed(text, end, "there is text after its end")
+    return parsed
+
+
+def _parse(text: str, start: int, depth: int) -> tuple[Filter, int]:
+    if depth > _DEEPEST:
+        raise _malformed(text, start, "it is nested too deeply")
+    opening = _OPENING.match(text, start)
+    if not opening:
+        raise _malformed(text, start, "expected a term such as (name=value)")
+    connective, attribute, comparison, value = opening.groups()
+    end = opening.end()
+    if not connective:
+        if not attribute.strip() or (not value and comparison != "="):
+            raise _malformed(text, start, "a term needs both a name and a value")
+        return Filter(comparison, attribute.strip(), _pieces(value, wildcards=comparison == "=")), end
+    operands = []
+    while not (closing := _CLOSING.match(text, end)):
+        operand, end = _parse(text, end, depth + 1)
+        operands.append(operand)
+    if connective == "!" and len(operands) > 1:
+        raise _malformed(text, start, "! takes one operand")
+    return Filter(connective, operands=tuple(operands)), closing.end()
+
+
+def _pieces(value: str, wildcards: bool) -> tuple[str, ...]:
+    if "\\" not in value:
+        return tuple(value.split("*")) if wildcards else (value,)
+    pieces = [""]
+    for escaped, star, plain in _PIECE.findall(value):
+        if star and wildcards:
+            pieces.append("")
+        else:
+            pieces[-1] += escaped or star or plain
+    return tuple(pieces)
+
+
+def _malformed(text: str, position: int, cause: str) -> InputError:
+    shown = text if len(text) <= 200 else f"{text[:200]}..."
+    return InputError(f'"{shown}" is not a filter: {cause} (character {position + 1})')
+
+
+def _fits(pieces: tuple[str, ...], value: str) -> bool:
+    # Taking each piece at its first place never needs to backtrack, as a regular expression would.
+    if not value.startswith(pieces[0]):
+        return False
+    position = len(pieces[0])
+    for piece in pieces[1:-1]:
+        position = value.find(piece, position)
+        if position < 0:
+            return False
+        position += len(piece)
+    return value.endswith(pieces[-1]) and len(value) - len(pieces[-1]) >= position
+
+
+def _loose(text: str) -> str:
+    return "".join(text.split()).lower()
+
+
+def _typed_like(value: Scalar, text: str) -> Scalar | None:
+    if isinstance(value, Version):
+        return version_or_none(text) if text.strip() else ZERO
+    try:
+        return int(text) if isinstance(value, int) else float(text)
+    except ValueError:
+        return None

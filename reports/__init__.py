@@ -1,0 +1,1 @@
+"""Relations and proofs become tables, text and files. Nothing is derived here."""

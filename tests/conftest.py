@@ -1,0 +1,37 @@
+import os
+import shutil
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+SHARED = Path(__file__).resolve().parents[2] / "shared"
+
+settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=50, database=None)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def shared():
+    """The folder of specifications, corpora and the Equinox reference, which lies beside the checkout."""
+    if not SHARED.is_dir():
+        pytest.skip("the corpora are not at ../shared")
+    return SHARED
+
+
+@pytest.fixture(scope="session")
+def reference(shared):
+    """The folder of the Equinox reference, where it can run."""
+    if not shutil.which("javac") or not Path("/usr/share/java/eclipse-osgi.jar").exists():
+        pytest.skip("the Equinox reference needs a JDK and libeclipse-osgi-java")
+    return shared / "reference"
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport():
+    """CI has everything, so there a skip is a failure."""
+    report = yield
+    if report.skipped and os.environ.get("CI"):
+        report.outcome = "failed"
+        report.longrepr = f"skipped in CI: {report.longrepr}"
+    return report
