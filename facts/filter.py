@@ -7,6 +7,7 @@ from functools import lru_cache
 from typing import Any, NamedTuple
 
 from .errors import InputError
+from .limits import limit, over_limit
 from .version import ZERO, Version, version_or_none
 
 Scalar = str | int | float | Version
@@ -21,7 +22,6 @@ _ORDER: dict[str, Callable[[Any, Any], bool]] = {
     ">=": operator.ge,
     "<=": operator.le,
 }
-_DEEPEST = 100
 
 
 class Filter(NamedTuple):
@@ -89,8 +89,8 @@ def parse_filter(text: str) -> Filter:
 
 
 def _parse(text: str, start: int, depth: int) -> tuple[Filter, int]:
-    if depth > _DEEPEST:
-        raise _malformed(text, start, "it is nested too deeply")
+    if depth > 2 and depth > limit("filter_depth"):  # nearly every filter is too shallow to be worth the look-up
+        raise over_limit("filter_depth", "the nesting of a filter")
     opening = _OPENING.match(text, start)
     if not opening:
         raise _malformed(text, start, "expected a term such as (name=value)")

@@ -1,0 +1,67 @@
+"""From the paths that a user gives to the bundles that they hold."""
+
+import os
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from .errors import InputError, LimitError
+from .model import Bundle, Notice
+from .profile import DEFAULT_JAVA, check_release
+from .readers.collector import Collector
+from .readers.decoding import Document
+from .readers.files import StrPath
+from .readers.notices import Notify
+from .system import read_system, with_system
+
+_CAUSES_SHOWN = 5
+
+
+class Inventory(NamedTuple):
+    bundles: tuple[Bundle, ...]  # the system bundle, then the rest in the order read
+    system: str  # a phrase that says which system bundle that is
+    notices: tuple[Notice, ...] = ()
+    libraries: tuple[Document, ...] = ()  # the .libd files, as text
+
+
+def load_inventory(
+    paths: Iterable[StrPath], *, system: StrPath | None = None, java: int | None = None, strict: bool = False
+) -> Inventory:
+    """Reads files, folders and patterns. A file that cannot be used is left out with a notice, unless `strict`.
+
+    Raises InputError if a path does not exist or if there is no bundle at all.
+    """
+    if java is not None:
+        check_release(java)
+    # Nothing says which Java a given system bundle runs on, so multi-release jars are then read as their base.
+    collector = Collector(java or (DEFAULT_JAVA if system is None else None))
+    notices = collector.notices
+    given = None if system is None else read_system(os.fspath(system), java, notices.append)
+    for path in [paths] if isinstance(paths, str | os.PathLike) else paths:
+        collector.add(os.fspath(path))
+    if not collector.bundles:
+        raise _refusal("no bundle could be read", notices)
+    bundles, phrase = with_system(_once_each(collector.bundles, notices.append), given, java, notices.append)
+    if strict and any(notice.skipped for notice in notices):
+        raise _refusal("with --strict nothing may be left out", notices)
+    return Inventory(tuple(bundles), phrase, tuple(notices), tuple(collector.libraries))
+
+
+def _once_each(bundles: list[Bundle], notify: Notify) -> list[Bundle]:
+    first: dict[str, Bundle] = {}
+    for bundle in bundles:
+        if (kept := first.setdefault(bundle.id, bundle)) is not bundle:
+            message = f"{bundle.name} {bundle.version} is a duplicate of the one in {kept.location}, which is used"
+            notify(Notice("duplicate", message, bundle.location, skipped=True))
+    return list(first.values())
+
+
+def _refusal(summary: str, notices: list[Notice]) -> InputError:
+    faults = [notice for notice in notices if notice.skipped]
+    if len(faults) == 1:
+        kind = LimitError if faults[0].kind == "limit" else InputError
+        return kind(f"{faults[0].message} ({summary})", faults[0].location)
+    faults.sort(key=lambda notice: notice.kind == "not-a-bundle")
+    lines = [summary, *map(str, faults[:_CAUSES_SHOWN])]
+    if len(faults) > _CAUSES_SHOWN:
+        lines.append(f"and {len(faults) - _CAUSES_SHOWN} more")
+    return InputError("\n  ".join(lines))

@@ -1,0 +1,121 @@
+"""Goes through the places that a user named and hands each file to its reader."""
+
+import os
+import posixpath
+from collections.abc import Iterable
+
+from ..errors import InputError
+from ..limits import limit, over_limit
+from ..location import Location
+from ..model import Bundle, Notice
+from .archives import decompressed, open_archive
+from .clauses import parse_clauses
+from .decoding import Document, read_document
+from .files import File, named_file
+from .folders import expand, walk
+from .formats import ARCHIVES, JARS, format_of, is_candidate
+from .jars import MANIFEST, bundle_from_file, bundle_from_jar
+from .notices import NotABundle, Unsupported, left_out
+
+_HEAD = 1 << 16  # enough to reach the root element past a licence
+
+
+class Collector:
+    def __init__(self, java: int | None, system: bool = False) -> None:
+        self.java, self.system = java, system
+        self.bundles: list[Bundle] = []
+        self.libraries: list[Document] = []
+        self.notices: list[Notice] = []
+        self._indexes: set[tuple[str, str]] = set()
+
+    def add(self, pattern: str) -> None:
+        for path in expand(pattern):
+            before = self._count()
+            if os.path.isdir(path):
+                self._folder(walk(path, is_candidate, self.notices.append))
+            else:
+                self._file(named_file(path, "index_bytes"), named=True)
+            if self._count() == before and path == pattern:
+                self.notices.append(left_out(NotABundle("holds no bundles"), Location(path)))
+
+    def _count(self) -> int:
+        return len(self.bundles) + len(self.libraries) + len(self.notices) + len(self._indexes)
+
+    def _folder(self, files: Iterable[File], in_archive: bool = False) -> None:
+        """Reads the files as they come, which suits a compressed tar, and keeps what they hold in order of path."""
+        found: list[tuple[File, list[Bundle], list[Notice]]] = []
+        embedded: dict[str, Bundle] = {}
+        for file in files:
+            path = file.location.path.replace("\\", "/")
+            if file.name == "manifest.mf" and "/META-INF/versions/" in path:
+                continue  # a supplement, read with its bundle
+            first_bundle, first_notice = len(self.bundles), len(self.notices)
+            if file.name.endswith(ARCHIVES) and not in_archive:
+                cause = "an archive in a folder is not opened; name it to read the bundles in it"
+                self.notices.append(left_out(Unsupported(cause), file.location))
+            else:
+                self._file(file, named=False)
+            bundles = self.bundles[first_bundle:]
+            found.append((file, bundles, self.notices[first_notice:]))
+            del self.bundles[first_bundle:], self.notices[first_notice:]
+            if bundles and path.upper().endswith(MANIFEST):
+                embedded |= dict.fromkeys(_class_path(bundles[0], path[: -len(MANIFEST)]), bundles[0])
+        if in_archive:
+            found.sort(key=lambda item: item[0].location)
+        for file, bundles, notices in found:
+            if embedded and (owner := embedded.get(posixpath.normpath(file.location.path.replace("\\", "/")))):
+                message = f"is on the Bundle-ClassPath of {owner.id}, so it is a part of that bundle"
+                self.notices.append(Notice("embedded", message, file.location))
+            else:
+                self.bundles += bundles
+                self.notices += notices
+
+    def _file(self, file: File, named: bool, levels: int | None = None, depth: int = 0) -> None:
+        notify = self.notices.append
+        try:
+            head = b"" if file.name.endswith(JARS) else file.head(_HEAD)
+            if (inner := decompressed(file, head)) is not file:
+                file, head = inner, inner.head(_HEAD)
+            match format_of(file.name, head, named):
+                case "jar":
+                    self.bundles.append(bundle_from_jar(file, self.java, notify, system=self.system))
+                case "manifest":
+                    self.bundles.append(bundle_from_file(file, self.java, notify, system=self.system))
+                case "index":
+                    self._index(file, levels, depth)
+                case "library":
+                    self.libraries.append(read_document(file, notify, "manifest_bytes"))
+                case "archive":
+                    with open_archive(file, is_candidate) as archive:
+                        self._folder(archive.members.values(), in_archive=True)
+        except InputError as error:
+            notify(left_out(error, file.location))
+
+    def _index(self, file: File, levels: int | None, depth: int) -> None:
+        """`levels` is how many the referrals that led here still allow, this one included."""
+        from .index import parse_index
+
+        identity = os.path.realpath(file.location.file), file.location.entry
+        if identity in self._indexes:
+            return
+        self._indexes.add(identity)
+        index = parse_index(read_document(file, self.notices.append, "index_bytes"), self.notices.append)
+        self.bundles += index.bundles
+        if not index.bundles and not index.referrals:
+            raise NotABundle("the index holds no bundles")
+        for referral in index.referrals if levels != 1 else ():
+            from .referrals import referred_file
+
+            bounds = [bound for bound in (levels and levels - 1, referral.depth) if bound]
+            try:
+                if depth >= limit("referral_depth"):
+                    raise over_limit("referral_depth", "the length of the chain of referrals")
+                self._file(referred_file(referral, file), True, min(bounds, default=None), depth + 1)
+            except InputError as error:
+                self.notices.append(left_out(error, referral.location))
+
+
+def _class_path(bundle: Bundle, root: str) -> list[str]:
+    headers = [header for header in bundle.headers if header.name.lower() == "bundle-classpath"]
+    clauses = [clause for header in headers for clause in parse_clauses(header, bundle.location)]
+    return [posixpath.normpath(root + path.lstrip("/")) for clause in clauses for path in clause.paths]

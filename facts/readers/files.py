@@ -1,0 +1,116 @@
+"""Bytes from a disk, an archive or a pipe, behind one interface and always under a limit."""
+
+import io
+import os
+import stat
+import sys
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import IO
+
+from ..errors import InputError, WhywireError
+from ..limits import limit, over_limit
+from ..location import Location
+
+StrPath = str | os.PathLike[str]
+
+_CHUNK = 1 << 20
+_KEPT_UNMEASURED = 32 << 20
+
+
+@contextmanager
+def reading(location: Location) -> Iterator[None]:
+    """Turns a failure to get at bytes into an InputError."""
+    try:
+        yield
+    except (WhywireError, MemoryError):
+        raise
+    except Exception as error:  # zipfile, tarfile and the decompressors fail on damaged data in too many ways to list
+        if isinstance(error, OSError) and error.strerror:
+            raise InputError(f"cannot be read: {error.strerror.lower()}", location) from error
+        raise InputError(f"is truncated or damaged: {str(error) or 'it ends too soon'}", location) from error
+
+
+class File(ABC):
+    location: Location
+    size: int | None = None  # where it is known without reading
+
+    @abstractmethod
+    def open(self) -> IO[bytes]:
+        """A fresh stream. Call it, and use the stream, inside `reading`."""
+
+    def beside(self, relative: str) -> "File | None":
+        """The file at a path relative to this one's folder, if there is one."""
+        return None
+
+    @property
+    def name(self) -> str:
+        """The last part of the path, in lower case."""
+        return os.path.basename(self.location.entry or self.location.file).lower()
+
+    def head(self, size: int) -> bytes:
+        with reading(self.location), self.open() as stream:
+            return stream.read(size)
+
+    def read(self, limit_name: str) -> bytes:
+        most = limit(limit_name)
+        size = self.size or 0
+        if size <= most:
+            with reading(self.location), self.open() as stream:
+                data = stream.read(min(most, size or _KEPT_UNMEASURED) + 1)
+                size = len(data)
+                # The rest is measured before it is kept, so that refusing a bomb takes little memory.
+                while size <= most and (chunk := stream.read(_CHUNK)):
+                    size += len(chunk)
+            if size <= most:
+                return data if size == len(data) else self.head(size)
+        raise over_limit(limit_name, "its unpacked size", self.location)
+
+
+class DiskFile(File):
+    def __init__(self, path: str, size: int | None = None) -> None:
+        self.location = Location(path)
+        self.size = size
+
+    def open(self) -> IO[bytes]:
+        return open(self.location.file, "rb")
+
+    def beside(self, relative: str) -> File | None:
+        path = os.path.normpath(os.path.join(os.path.dirname(self.location.file), relative))
+        return DiskFile(path) if os.path.isfile(path) else None
+
+
+class HeldFile(File):
+    def __init__(self, data: bytes, location: Location) -> None:
+        self.location = location
+        self.size = len(data)
+        self._data = data
+
+    def open(self) -> IO[bytes]:
+        return io.BytesIO(self._data)
+
+
+def named_file(path: StrPath, limit_name: str = "text_bytes") -> File:
+    """The file that a user named. `-` is standard input; it and other pipes are read at once, under the limit."""
+    name = os.fspath(path)
+    location = Location("<stdin>" if name == "-" else name)
+    with reading(location):
+        if name == "-":
+            if sys.stdin is None:
+                raise InputError("cannot be read: it is closed", location)
+            return _drained(sys.stdin.buffer, location, limit_name)
+        status = os.stat(name)
+        if stat.S_ISREG(status.st_mode):
+            return DiskFile(name, status.st_size)
+        with open(name, "rb") as stream:
+            return _drained(stream, location, limit_name)
+
+
+def _drained(stream: IO[bytes], location: Location, limit_name: str) -> File:
+    most, held = limit(limit_name), io.BytesIO()
+    while chunk := stream.read(_CHUNK):
+        if held.tell() + len(chunk) > most:
+            raise over_limit(limit_name, "its size", location)
+        held.write(chunk)
+    return HeldFile(held.getvalue(), location)

@@ -1,0 +1,61 @@
+"""The bundle that a jar, or a manifest lying in a folder, describes."""
+
+from collections.abc import Callable
+
+from ..model import Bundle, Notice
+from .archives import open_archive
+from .decoding import read_document
+from .files import File
+from .formats import P2
+from .headers import parse_headers
+from .manifest import bundle_from_headers
+from .notices import NotABundle, Notify, Unsupported, as_saved
+
+MANIFEST = "META-INF/MANIFEST.MF"
+
+_SUPPLEMENTED = ("import-package", "require-capability")
+
+
+def bundle_from_jar(file: File, java: int | None, notify: Notify, *, system: bool = False) -> Bundle:
+    with open_archive(file, _tells_what_it_is) as jar:
+        if manifest := jar.find(MANIFEST):
+            if manifest.path != MANIFEST:
+                notify(as_saved(f"this was read, but a framework looks only for {MANIFEST}", manifest.location))
+            return bundle_from_file(manifest, java, notify, system=system)
+        if any(path.endswith(".xml") for path in jar.members):
+            raise Unsupported(P2, file.location)
+    raise NotABundle(f"not a bundle: it has no {MANIFEST}", file.location)
+
+
+def _tells_what_it_is(path: str) -> bool:
+    return path[-3:].lower() == ".mf" or path in _P2_FILES
+
+
+_P2_FILES = frozenset({"content.xml", "artifacts.xml", "compositeContent.xml", "compositeArtifacts.xml"})
+
+
+def bundle_from_file(manifest: File, java: int | None, notify: Notify, *, system: bool = False) -> Bundle:
+    """A multi-release bundle is read as it is on that release of Java, or as its base where `java` is None."""
+    remarks: list[Notice] = []
+    headers = parse_headers(
+        read_document(manifest, remarks.append, "manifest_bytes").text, manifest.location, remarks.append
+    )
+    for remark in remarks:
+        # How a plain jar's manifest was saved is of no interest, unless that is why it seems plain.
+        if "bundle-symbolicname" in headers or "main section" in remark.message:
+            notify(remark)
+    multi_release = "multi-release" in headers and headers["multi-release"].value.lower() == "true"
+    supplement = _supplement(manifest.beside, java) if multi_release and java else None
+    if not supplement:
+        return bundle_from_headers(headers, manifest.location, notify, system=system)
+
+    # Core R8, 3.9.3.1: each of these headers that the supplement has replaces the manifest's own.
+    found = parse_headers(read_document(supplement, notify, "manifest_bytes").text, supplement.location, notify)
+    replacing = {name: found[name] for name in _SUPPLEMENTED if name in found}
+    origins = dict.fromkeys(replacing, supplement.location)
+    return bundle_from_headers(headers | replacing, manifest.location, notify, system=system, origins=origins)
+
+
+def _supplement(beside: Callable[[str], File | None], java: int) -> File | None:
+    supplements = (beside(f"versions/{release}/OSGI-INF/MANIFEST.MF") for release in range(java, 8, -1))
+    return next(filter(None, supplements), None)

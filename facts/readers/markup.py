@@ -1,0 +1,100 @@
+"""XML with line numbers, no entities and a bounded depth."""
+
+import re
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
+from xml.parsers import expat
+
+from ..errors import InputError
+from ..limits import limit, over_limit
+from ..location import Location
+from .decoding import Document
+
+_CHUNK = 1 << 22
+
+
+class Element(NamedTuple):
+    namespace: str
+    name: str
+    attributes: dict[str, str]  # a name in a namespace is "namespace name"
+    location: Location
+    children: list["Element"]
+    texts: list[str]
+
+    @property
+    def text(self) -> str:
+        return "".join(self.texts).strip()
+
+    def descendants(self) -> Iterator["Element"]:
+        """In the order of the document."""
+        pending = self.children[::-1]
+        while pending:
+            element = pending.pop()
+            yield element
+            pending += element.children[::-1]
+
+
+class XmlStream:
+    """Calls handlers as it parses, for documents too large to hold as a tree. The handlers must bound the depth."""
+
+    def __init__(self, document: Document) -> None:
+        self._text = document.text.lstrip()  # XML allows nothing before its declaration, but people leave blank lines
+        self._lines_before = document.text.count("\n", 0, len(document.text) - len(self._text))
+        self._file, _, self._entry = document.location
+        self._parser = expat.ParserCreate("utf-8", " ")
+
+    def here(self) -> Location:
+        return Location(self._file, self._parser.CurrentLineNumber + self._lines_before, self._entry)
+
+    def too_deep(self) -> InputError:
+        return over_limit("xml_depth", "the nesting of the XML", self.here())
+
+    def run(
+        self,
+        start: Callable[[str, dict[str, str]], None],
+        end: Callable[[str], None],
+        text: Callable[[str], None] | None = None,
+    ) -> None:
+        """An element in a namespace is called "namespace name"."""
+        parser = self._parser
+        parser.StartElementHandler, parser.EndElementHandler, parser.CharacterDataHandler = start, end, text
+        parser.StartDoctypeDeclHandler = self._doctype
+        try:
+            for offset in range(0, len(self._text), _CHUNK):
+                parser.Parse(self._text[offset : offset + _CHUNK], False)
+            parser.Parse("", True)
+        except expat.ExpatError as error:
+            raise InputError(f"is not well-formed XML: {expat.ErrorString(error.code)}", self.here()) from None
+
+    def _doctype(self, name: str, system_id: str | None, public_id: str | None, has_declarations: bool) -> None:
+        if has_declarations:
+            cause = "has a DOCTYPE with declarations; XML entities are never expanded, so write their values out"
+            raise InputError(cause, self.here())
+
+
+def parse_xml(document: Document) -> Element:
+    """The root element."""
+    stream, deepest = XmlStream(document), limit("xml_depth")
+    open_elements = [Element("", "", {}, document.location, [], [])]
+
+    def start(tag: str, attributes: dict[str, str]) -> None:
+        if len(open_elements) > deepest:
+            raise stream.too_deep()
+        namespace, _, name = tag.rpartition(" ")
+        element = Element(namespace, name, attributes, stream.here(), [], [])
+        open_elements[-1].children.append(element)
+        open_elements.append(element)
+
+    def end(tag: str) -> None:
+        open_elements.pop()
+
+    stream.run(start, end, lambda text: open_elements[-1].texts.append(text))
+    return open_elements[0].children[0]
+
+
+def root_tag(start: str) -> tuple[str, str]:
+    """The root's name without its prefix, and the text of its attributes, from the start of a document."""
+    for found in re.finditer(r"(?s)<!--.*?(?:-->|\Z)|<(?:[\w.-]++:)?([\w.-]++)([^>]*+)", start):
+        if found[1]:
+            return found[1], found[2]
+    return "", ""

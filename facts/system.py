@@ -1,0 +1,80 @@
+"""Which bundle is the system bundle."""
+
+import os
+
+from .errors import InputError
+from .location import Location
+from .model import BUNDLE, ENVIRONMENT, HOST, PACKAGE, SYSTEM_ALIAS, Bundle, Capability, Notice
+from .profile import DEFAULT_JAVA, built_in_framework, on_java, provides_java
+from .readers.collector import Collector
+from .readers.manifest import FRAMEWORKS
+from .readers.notices import Notify
+from .readers.validity import EQUINOX
+
+_NAMED_BY = {BUNDLE: BUNDLE, HOST: HOST, PACKAGE: "bundle-symbolic-name"}
+
+
+def read_system(path: str, java: int | None, notify: Notify) -> Bundle:
+    """The one bundle in a file, or the framework among several."""
+    collector = Collector(java, system=True)
+    collector.add(path)
+    bundles = collector.bundles
+    if system := bundles[0] if len(bundles) == 1 else _framework_among(bundles):
+        for notice in collector.notices:
+            if not notice.skipped:
+                notify(notice)
+        return system
+    if not bundles and (fault := next((notice for notice in collector.notices if notice.skipped), None)):
+        raise InputError(f"cannot be the system bundle: {fault.message}", fault.location)
+    raise InputError(f"cannot be the system bundle: it holds {len(bundles)} bundles and no framework", Location(path))
+
+
+def with_system(
+    bundles: list[Bundle], given: Bundle | None, java: int | None, notify: Notify
+) -> tuple[list[Bundle], str]:
+    """The bundles with the system bundle first, and a phrase that says which it is."""
+    release = java or DEFAULT_JAVA
+    found = given or _framework_among(bundles)
+    if not found:
+        system, phrase = on_java(built_in_framework(release), release), f"the built-in profile for Java {release}"
+    else:
+        system, phrase = found, f"{found.name} {found.version} from {os.path.basename(found.location.file)}"
+        if given and java and provides_java(given):
+            notify(
+                Notice("system", f"it says which Java it runs on, so Java {java} is not applied to it", given.location)
+            )
+        elif java or not (given or provides_java(found)):
+            system, phrase = on_java(found, release), f"{phrase}, with the packages of Java {release}"
+        elif not provides_java(found) and any(r.namespace == ENVIRONMENT for b in bundles for r in b.requirements):
+            message = "it provides no osgi.ee, which some bundles need; --java N adds that and the JDK's packages"
+            notify(Notice("system", message, found.location))
+    others = []
+    for bundle in bundles:
+        if bundle is found or (found and bundle.location == found.location and bundle.id == found.id):
+            continue
+        if bundle.name in (system.name, EQUINOX) or _claims_alias(bundle):
+            message = f"{bundle.name} {bundle.version} is a framework, and gives way to {phrase}"
+            notify(Notice("system", message, bundle.location, skipped=not given))
+        else:
+            others.append(bundle)
+    return [system._replace(capabilities=tuple(map(_aliased, system.capabilities))), *others], phrase
+
+
+def _framework_among(bundles: list[Bundle]) -> Bundle | None:
+    frameworks = [bundle for bundle in bundles if bundle.name in FRAMEWORKS or _claims_alias(bundle)]
+    ranks = {name: rank for rank, name in enumerate(FRAMEWORKS)}
+    return min(frameworks, key=lambda bundle: -1 if _claims_alias(bundle) else ranks[bundle.name], default=None)
+
+
+def _claims_alias(bundle: Bundle) -> bool:
+    return any(
+        capability.namespace == BUNDLE and SYSTEM_ALIAS in capability.names for capability in bundle.capabilities
+    )
+
+
+def _aliased(capability: Capability) -> Capability:
+    attribute = _NAMED_BY.get(capability.namespace, "")
+    name = capability.attributes.get(attribute)
+    if not isinstance(name, str) or name == SYSTEM_ALIAS:
+        return capability
+    return capability._replace(attributes={**capability.attributes, attribute: [name, SYSTEM_ALIAS]})
