@@ -1,0 +1,55 @@
+"""What makes a program one that both engines can evaluate."""
+
+from collections.abc import Mapping
+
+from .builtins import TESTS
+from .planning import plan
+from .program import Program
+from .syntax import ANYTHING, Literal, Rule
+
+
+def check(program: Program, known: Mapping[str, int] | None = None) -> None:
+    """Raise RuleError at the first fault. `known` has the arities of further predicates that may be used."""
+    arities = {**program.arities, **(known or {}), **dict.fromkeys(TESTS, 2)}
+    for rule in program.rules:
+        if rule.head.predicate in TESTS or rule.head.predicate in (known or ()):
+            raise rule.head.position.error(f"{rule.head.predicate} is built in and cannot be redefined")
+        for literal in (rule.head, *rule.body):
+            _check_arity(literal, arities)
+        _check_safety(rule)
+    for stratum in program.strata(program.definitions):
+        for rule in (rule for predicate in stratum for rule in program.definitions.get(predicate, ())):
+            for literal in rule.body:
+                if literal.negated and literal.predicate in stratum:
+                    raise literal.position.error(
+                        f"negation through recursion: {rule.head.predicate} depends on ~{literal.predicate}, "
+                        f"which cannot be known before {rule.head.predicate} is"
+                    )
+
+
+def _check_arity(literal: Literal, arities: Mapping[str, int]) -> None:
+    if literal.predicate not in arities:
+        from difflib import get_close_matches
+
+        close = get_close_matches(literal.predicate, arities, n=1)
+        raise literal.position.error(
+            f"unknown predicate {literal.predicate}" + (f"; did you mean {close[0]}?" if close else "")
+        )
+    expected = arities[literal.predicate]
+    if len(literal.terms) != expected:
+        raise literal.position.error(
+            f"{literal.predicate} takes {expected} argument{'s' * (expected != 1)}, not {len(literal.terms)}"
+        )
+
+
+def _check_safety(rule: Rule) -> None:
+    bound = {variable for literal in plan(rule.body, (), len) for variable in literal.variables}
+    for literal in (*rule.body, rule.head):
+        if ANYTHING in literal.terms and (literal is rule.head or literal.predicate in TESTS):
+            raise literal.position.error("unsafe variable _: it cannot stand in a head, a comparison or a test")
+        for variable in literal.variables:
+            if variable not in bound:
+                raise literal.position.error(
+                    f"unsafe variable {variable.name}: it must also appear in a predicate of the body "
+                    "that is not negated"
+                )

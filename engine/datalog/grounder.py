@@ -1,0 +1,129 @@
+"""Rules translated for clingo, and evaluated there."""
+
+from collections.abc import Callable, Collection, Iterable, Sequence
+from itertools import chain
+
+import clingo
+
+from ..clock import check_time
+from .budget import RowBudget
+from .builtins import TESTS
+from .program import Program
+from .symbols import Symbols
+from .syntax import ANYTHING, Literal, Relations, Row, Rule, Term, Variable
+
+Renaming = Callable[[str], str]
+_TEST_NAMES = list(TESTS)
+_ROWS_A_STATEMENT = 200
+
+
+class Grounder:
+    """One clingo program, grounded a part at a time. A part may rename predicates so as to derive them anew."""
+
+    def __init__(self, options: Sequence[str] = ()) -> None:
+        self.control = clingo.Control(["--warn=none", *options])
+        self.symbols = Symbols()
+        self._statements: list[str] = []
+        self._parts = 0
+
+    def add_text(self, text: str) -> None:
+        self._statements.append(text)
+
+    def add_rows(self, predicate: str, rows: Collection[Row]) -> None:
+        if not rows:
+            return
+        arity = len(next(iter(rows)))
+        if not arity:
+            self._statements.append(f"{predicate}.")
+            return
+        # clingo reads p(1,2;3,4) several times faster than one fact at a time.
+        codes = tuple(map(self.symbols.__getitem__, chain.from_iterable(rows)))
+        step = arity * _ROWS_A_STATEMENT
+        for start in range(0, len(codes), step):
+            some = codes[start : start + step]
+            pool = ";".join([",".join(["%d"] * arity)] * (len(some) // arity)) % some
+            self._statements.append(f"{predicate}({pool}).")
+
+    def add_predicates(
+        self, program: Program, predicates: Iterable[str], facts: Relations, rename: Renaming = str
+    ) -> None:
+        """Each predicate's rules, or its facts if it has no rules."""
+        for predicate in predicates:
+            if predicate in program.definitions:
+                self._statements += [self._rule(rule, rename) for rule in program.definitions[predicate]]
+            else:
+                self.add_rows(rename(predicate), facts.get(predicate, ()))
+
+    def ground(self) -> None:
+        check_time()
+        self._parts += 1
+        part = f"part{self._parts}"
+        self.control.add(part, [], "\n".join(self._statements))
+        self._statements.clear()
+        self.control.ground([(part, [])], _Tests(self.symbols))
+        check_time()
+
+    def rows(self, predicate: str, arity: int) -> list[Row]:
+        """All that may hold, which for stratified rules over facts is all that does."""
+        return [self.decode(atom.symbol)[1] for atom in self.control.symbolic_atoms.by_signature(predicate, arity)]
+
+    def literals(self, predicate: str, arity: int) -> dict[Row, int]:
+        """The solver's name for each row that may hold."""
+        atoms = self.control.symbolic_atoms.by_signature(predicate, arity)
+        return {self.decode(atom.symbol)[1]: atom.literal for atom in atoms}
+
+    def decode(self, symbol: clingo.Symbol) -> tuple[str, Row]:
+        # One call for the text costs far less than one for each argument.
+        predicate, _, codes = str(symbol).partition("(")
+        return predicate, self.symbols.row(map(int, codes[:-1].split(","))) if codes else ()
+
+    def _rule(self, rule: Rule, rename: Renaming) -> str:
+        head = self._literal(rule.head, rename)
+        return f"{head}:-{','.join(self._literal(part, rename) for part in rule.body)}." if rule.body else f"{head}."
+
+    def _literal(self, literal: Literal, rename: Renaming) -> str:
+        terms = [self._term(term) for term in literal.terms]
+        if literal.predicate in ("==", "!="):
+            return ("=" if (literal.predicate == "==") != literal.negated else "!=").join(terms)
+        if literal.predicate in TESTS:
+            return f"@test({_TEST_NAMES.index(literal.predicate)},{','.join(terms)})={int(not literal.negated)}"
+        return f"{'not ' * literal.negated}{rename(literal.predicate)}({','.join(terms)})"
+
+    def _term(self, term: Term) -> str:
+        if isinstance(term, Variable):
+            return "_" if term == ANYTHING else f"V{term.name}"
+        return str(self.symbols[term])
+
+
+class _Tests:
+    def __init__(self, symbols: Symbols) -> None:
+        self._symbols = symbols
+        self._answers = clingo.Number(0), clingo.Number(1)
+
+    def test(self, which: clingo.Symbol, left: clingo.Symbol, right: clingo.Symbol) -> clingo.Symbol:
+        check_time()
+        value = self._symbols.value
+        return self._answers[TESTS[_TEST_NAMES[which.number]](value(left.number), value(right.number))]
+
+
+class _RowCounter(clingo.Observer):
+    def __init__(self, budget: RowBudget) -> None:
+        self._budget = budget
+
+    def rule(self, choice: bool, head: Sequence[int], body: Sequence[int]) -> None:
+        self._budget.spend()
+
+
+def evaluate(program: Program, facts: Relations, goals: Collection[str], budget: RowBudget | None) -> dict[str, set[Row]]:
+    grounder = Grounder()
+    if budget:
+        grounder.control.register_observer(_RowCounter(budget))
+    grounder.add_predicates(program, program.needed_for(goals), facts)
+    grounder.add_text("#show." + "".join(f"#show {goal}/{program.arities[goal]}." for goal in goals))
+    grounder.ground()
+    relations: dict[str, set[Row]] = {goal: set() for goal in goals}
+    with grounder.control.solve(yield_=True) as models:
+        for symbol in next(iter(models)).symbols(shown=True):
+            predicate, row = grounder.decode(symbol)
+            relations[predicate].add(row)
+    return relations

@@ -1,0 +1,82 @@
+"""The checked form of rules, and how it is printed."""
+
+import json
+from collections.abc import Collection, Mapping
+from typing import NamedTuple
+
+from ...facts.errors import InputError
+from ...facts.location import Location
+from ...facts.version import Version
+
+Value = str | int | Version
+Row = tuple[Value, ...]
+Relations = Mapping[str, Collection[Row]]
+
+
+class Variable(NamedTuple):
+    name: str
+
+
+ANYTHING = Variable("_")
+Term = Variable | Value
+
+
+class RuleError(InputError):
+    """A rule or a goal that is refused."""
+
+
+class Position(NamedTuple):
+    source: str = ""
+    line: int = 0
+    column: int = 0
+    text: str = ""  # the whole line
+
+    def error(self, cause: str) -> RuleError:
+        shown = self.text.replace("\t", " ")
+        caret = f"\n    {shown}\n    {' ' * self.column}^" if shown.strip() else ""
+        return RuleError(cause + caret, Location(self.source, self.line))
+
+
+class Literal(NamedTuple):
+    """A predicate, a comparison or a built-in test, applied to terms."""
+
+    predicate: str
+    terms: tuple[Term, ...]
+    negated: bool = False
+    position: Position = Position()
+
+    @property
+    def variables(self) -> list[Variable]:
+        return [term for term in self.terms if isinstance(term, Variable) and term != ANYTHING]
+
+    def substituted(self, values: Mapping[Variable, Term]) -> "Literal":
+        return self._replace(terms=tuple(values.get(t, t) if isinstance(t, Variable) else t for t in self.terms))
+
+    def __str__(self) -> str:
+        terms = [show_term(term) for term in self.terms]
+        if self.predicate.isidentifier():
+            return f"{'~' * self.negated}{self.predicate}({', '.join(terms)})"
+        return f"{'~' * self.negated}({terms[0]} {self.predicate} {terms[1]})"
+
+
+class Rule(NamedTuple):
+    head: Literal
+    body: tuple[Literal, ...] = ()
+
+    def __str__(self) -> str:
+        return f"{self.head} <= {' & '.join(map(str, self.body))}" if self.body else f"+ {self.head}"
+
+
+class Signature(NamedTuple):
+    """A comment of the form `# name(Argument, ...): what it means`."""
+
+    predicate: str
+    arguments: tuple[str, ...]
+    meaning: str
+    source: str
+
+
+def show_term(term: Term) -> str:
+    if isinstance(term, Variable):
+        return term.name
+    return str(term) if isinstance(term, int) else json.dumps(str(term), ensure_ascii=False)

@@ -1,0 +1,56 @@
+"""A question for the resolver, and its answer."""
+
+from collections import ChainMap
+from collections.abc import Collection, Iterable
+from types import MappingProxyType
+from typing import Any, NamedTuple
+
+from ...facts.relations import BundleFacts
+from .. import rulebook
+from ..datalog.evaluation import evaluate
+from ..datalog.program import Program
+from ..datalog.syntax import Relations, Row
+
+Wire = tuple[str, str, str, str]  # as wire(B, R, A, C)
+Violation = tuple[str, str, str]  # as violation(Kind, B, Subject)
+
+
+def column(keys: Iterable[str]) -> list[Row]:
+    return [(key,) for key in sorted(keys)]
+
+
+class Wiring(NamedTuple):
+    resolved: frozenset[str] = frozenset()
+    wires: frozenset[Wire] = frozenset()
+
+    def relations(self) -> Relations:
+        return {"resolved": column(self.resolved), "wire": sorted(self.wires)}
+
+    def without(self, bundles: Collection[str]) -> "Wiring":
+        return Wiring(self.resolved.difference(bundles), frozenset(w for w in self.wires if w[0] not in bundles))
+
+
+class Problem(NamedTuple):
+    facts: BundleFacts
+    model: str = "osgi"
+    engine: str = "auto"
+    pinned: Wiring = Wiring()
+    given: Relations = MappingProxyType({})  # rows of the other declared predicates, such as wanted and waived
+    topics: tuple[str, ...] = ()  # further rule files, which may define such predicates as hidden and favoured
+
+    def supposing(self, **rows: Iterable[Row]) -> "Problem":
+        """The same problem with more rows of the named predicates."""
+        more = {name: list(dict.fromkeys([*self.given.get(name, ()), *added])) for name, added in rows.items()}
+        return self._replace(given={**self.given, **more})
+
+    def program(self, *further: str) -> Program:
+        return rulebook.resolution(self.model, *self.topics, *further)
+
+    def relations(self, wiring: Wiring | None = None) -> Relations:
+        pins = {"pinned": column(self.pinned.resolved), "pinned_wire": sorted(self.pinned.wires)}
+        layers: list[Any] = [wiring.relations() if wiring else {}, self.given, pins, self.facts]
+        return ChainMap(*layers)
+
+    def derive(self, *goals: str, wiring: Wiring | None = None, topics: Iterable[str] = ()) -> dict[str, set[Any]]:
+        """The rows of the goals by the plain rules, and those of further topics."""
+        return evaluate(self.program(*topics), self.relations(wiring), goals, self.engine)

@@ -1,0 +1,45 @@
+"""Which capabilities pass which filters."""
+
+from collections.abc import Mapping
+
+from .model import Capability, Requirement
+
+
+class Matcher:
+    def __init__(self, capabilities: Mapping[str, Capability]) -> None:
+        self._capabilities = capabilities
+        self._by_namespace: dict[str, list[str]] = {}
+        self._by_name: dict[tuple[str, str], list[str]] = {}
+        self._oddly_named: set[str] = set()
+        self._found: dict[tuple[str, str | None], list[str]] = {}
+        for key, capability in capabilities.items():
+            namespace = capability.namespace
+            self._by_namespace.setdefault(namespace, []).append(key)
+            names = capability.attributes.get(namespace, [])
+            for name in dict.fromkeys(names) if isinstance(names, list) else (names,):
+                if isinstance(name, str):
+                    self._by_name.setdefault((namespace, name), []).append(key)
+                else:
+                    self._oddly_named.add(namespace)
+
+    def namesakes(self, requirement: Requirement) -> list[str]:
+        """The capabilities worth testing, in the order read: those of the name asked for, if one is."""
+        name, namespace = requirement.name, requirement.namespace
+        if not name or "*" in name or namespace in self._oddly_named:
+            return self._by_namespace.get(namespace, [])
+        return self._by_name.get((namespace, name), [])
+
+    def names(self, namespace: str) -> list[str]:
+        return [name for within, name in self._by_name if within == namespace]
+
+    def matches(self, requirement: Requirement) -> list[str]:
+        """By falling version, and then in the order read. Identical filters are matched once."""
+        key = requirement.namespace, requirement.directives.get("filter")
+        found = self._found.get(key)
+        if found is None:
+            test, capabilities = requirement.filter, self._capabilities
+            found = [c for c in self.namesakes(requirement) if test is None or test.matches(capabilities[c].attributes)]
+            if len(found) > 1:
+                found.sort(key=lambda c: capabilities[c].version, reverse=True)
+            self._found[key] = found
+        return found

@@ -1,0 +1,119 @@
+"""Bundles as the fact tuples that rules/facts.dl declares. A relation is built when it is first asked for."""
+
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from functools import cached_property
+
+from .matching import Matcher
+from .model import PACKAGE, Bundle, Capability, Requirement
+from .version import Version
+
+Rows = list[tuple[str | int | Version, ...]]
+
+
+def requirement_key(bundle: str, index: int) -> str:
+    return f"{bundle}/r{index}"
+
+
+def declarer(key: str) -> str:
+    """The bundle that declares the requirement or capability with this key."""
+    return key.rpartition("/")[0]
+
+
+class BundleFacts(Mapping[str, Rows]):
+    """The first bundle is the system bundle. A key depends on its own bundle alone, so it outlives other changes."""
+
+    def __init__(self, bundles: Iterable[Bundle]) -> None:
+        self.bundles = {bundle.id: bundle for bundle in bundles}
+        self.system = next(iter(self.bundles))
+        self.requirements: dict[str, Requirement] = {
+            requirement_key(key, index): requirement
+            for key, bundle in self.bundles.items()
+            for index, requirement in enumerate(bundle.requirements)
+        }
+        self.capabilities: dict[str, Capability] = {
+            f"{key}/c{index}": capability
+            for key, bundle in self.bundles.items()
+            for index, capability in enumerate(bundle.capabilities)
+        }
+        self._built: dict[str, Rows] = {}
+
+    def __getitem__(self, predicate: str) -> Rows:
+        if predicate not in self._built:
+            self._built[predicate] = _BUILDERS[predicate](self)
+        return self._built[predicate]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(_BUILDERS)
+
+    def __len__(self) -> int:
+        return len(_BUILDERS)
+
+    @cached_property
+    def matcher(self) -> Matcher:
+        return Matcher(self.capabilities)
+
+    @cached_property
+    def matches(self) -> dict[str, list[str]]:
+        """Dynamic imports are left out: nothing is wired to them, and a wildcard matches every export."""
+        return {key: self.matcher.matches(each) for key, each in self.requirements.items() if not each.dynamic}
+
+    def only(self, keys: Iterable[str]) -> "BundleFacts":
+        """These bundles and the system bundle, in the order read."""
+        kept = {self.system, *keys}
+        return BundleFacts(bundle for key, bundle in self.bundles.items() if key in kept)
+
+
+def _saying(directive: str, value: str) -> Callable[[BundleFacts], Rows]:
+    return lambda facts: [(key,) for key, each in facts.requirements.items() if each.directives.get(directive) == value]
+
+
+def _deferred(facts: BundleFacts) -> Rows:
+    return [
+        (key,)
+        for declared in (facts.requirements, facts.capabilities)
+        for key, each in declared.items()
+        if each.directives.get("effective", "resolve") != "resolve"
+    ]
+
+
+def _named_attributes(facts: BundleFacts) -> Rows:
+    insisting = {capability for capability, _ in facts["mandatory_attribute"]}
+    rows: Rows = []
+    for key, matches in facts.matches.items():
+        if not insisting.isdisjoint(matches) and (test := facts.requirements[key].filter):
+            rows += [(key, attribute) for attribute in sorted(test.attributes())]
+    return rows
+
+
+_BUILDERS: dict[str, Callable[[BundleFacts], Rows]] = {
+    "bundle": lambda facts: [(key, each.name, each.version) for key, each in facts.bundles.items()],
+    "system_bundle": lambda facts: [(facts.system,)],
+    "singleton": lambda facts: [(key,) for key, each in facts.bundles.items() if each.singleton],
+    "needs": lambda facts: [(declarer(key), key, each.namespace) for key, each in facts.requirements.items()],
+    "optional": _saying("resolution", "optional"),
+    "dynamic": _saying("resolution", "dynamic"),
+    "multiple": _saying("cardinality", "multiple"),
+    "reexports": _saying("visibility", "reexport"),
+    "gives": lambda facts: [(declarer(key), key, each.namespace) for key, each in facts.capabilities.items()],
+    "package": lambda facts: [
+        (key, name if isinstance(name := each.attributes.get(PACKAGE), str) else each.name)
+        for key, each in facts.capabilities.items()
+        if each.namespace == PACKAGE
+    ],
+    "capability_uses": lambda facts: [
+        (key, used) for key, each in facts.capabilities.items() if "uses" in each.directives for used in each.uses
+    ],
+    "deferred": _deferred,
+    "mandatory_attribute": lambda facts: [
+        (key, attribute)
+        for key, each in facts.capabilities.items()
+        if "mandatory" in each.directives
+        for attribute in each.mandatory
+    ],
+    "names_attribute": _named_attributes,
+    "match": lambda facts: [
+        (key, number, match) for key, matches in facts.matches.items() for number, match in enumerate(matches)
+    ],
+    "match_count": lambda facts: [(key, len(matches)) for key, matches in facts.matches.items()],
+    "successor": lambda facts: [(n, n + 1) for n in range(max(map(len, facts.matches.values()), default=0))],
+}

@@ -1,0 +1,1 @@
+:- fault(Kind, B, Subject), not excused(Kind, B, Subject).

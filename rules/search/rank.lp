@@ -1,0 +1,11 @@
+% Rank the legal wirings. A higher level outweighs all below it.
+#minimize { 1@5, B : singleton_passed_over(B) }.
+#minimize { 1@4, F, Host : fragment_passed_over(F, Host) }.
+#minimize { 1@3, B : left_out(B) }.
+#minimize { 1@2, F, Host : unattached(F, Host) }.
+#minimize { 1@1, B, R : forgone(B, R); 1@1, B, R, A, C : untaken(B, R, A, C) }.
+
+% Ties go to the bundle, and to the optional requirement, that was read first.
+#heuristic resolved(B) : viable(B), not on_demand(B), place(B, Level). [Level, true]
+#heuristic is_wired(B, R) : wirable_optional(R), binds(B, R), match_count(R, Count), place(R, Level).
+    [Level + 3 * Count, true]
