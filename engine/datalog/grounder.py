@@ -114,7 +114,9 @@ class _RowCounter(clingo.Observer):
         self._budget.spend()
 
 
-def evaluate(program: Program, facts: Relations, goals: Collection[str], budget: RowBudget | None) -> dict[str, set[Row]]:
+def evaluate(
+    program: Program, facts: Relations, goals: Collection[str], budget: RowBudget | None
+) -> dict[str, set[Row]]:
     grounder = Grounder()
     if budget:
         grounder.control.register_observer(_RowCounter(budget))

@@ -114,7 +114,9 @@ class _Reader:
 
     def atom(self, node: ast.Call) -> Literal:
         if not isinstance(node.func, ast.Name) or not _PREDICATE.fullmatch(node.func.id):
-            raise self.position(node).error("a predicate's name is ASCII letters, digits and _, and starts in lower case")
+            raise self.position(node).error(
+                "a predicate's name is ASCII letters, digits and _, and starts in lower case"
+            )
         if node.keywords:
             raise self.position(node.keywords[0].value).error("arguments are given by position, not by name")
         return Literal(node.func.id, tuple(map(self.term, node.args)), False, self.position(node))

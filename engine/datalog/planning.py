@@ -24,7 +24,9 @@ def plan(body: Iterable[Literal], bound: Iterable[Variable], size: Callable[[str
     def promise(literal: Literal) -> tuple[int, int]:
         return len(known.intersection(literal.variables)), -size(literal.predicate)
 
-    while chosen := next(filter(decidable, waiting), None) or max(filter(is_lookup, waiting), key=promise, default=None):
+    while chosen := next(filter(decidable, waiting), None) or max(
+        filter(is_lookup, waiting), key=promise, default=None
+    ):
         waiting.remove(chosen)
         ordered.append(chosen)
         known.update(chosen.variables)

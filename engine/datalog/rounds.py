@@ -23,7 +23,9 @@ Codes = tuple[int, ...]
 _LogicClass: Any = getattr(Logic, "Logic", Logic)
 
 
-def evaluate(program: Program, facts: Relations, goals: Collection[str], budget: RowBudget | None) -> dict[str, set[Row]]:
+def evaluate(
+    program: Program, facts: Relations, goals: Collection[str], budget: RowBudget | None
+) -> dict[str, set[Row]]:
     with _logic_of_our_own():
         rounds = _Rounds(budget)
         for stratum in program.strata(goals):
@@ -103,7 +105,9 @@ class _Rounds:
         check_time()
         bound = [variable for literal in first for variable in literal.variables]
         body = [*first, *plan(rule.body, bound, lambda predicate: len(self.relations[predicate]))]
-        if any(not part.negated and part.predicate not in TESTS and not self.relations[part.predicate] for part in body):
+        if any(
+            not part.negated and part.predicate not in TESTS and not self.relations[part.predicate] for part in body
+        ):
             return set()
         name = f"_{next(self._serial)}"
         head = self._terms(rule.head)
@@ -140,7 +144,9 @@ class _Rounds:
 
     def _assert(self, predicate: str, rows: set[Codes]) -> None:
         for row in rows:
-            pyEngine.assert_(pyEngine.Clause(pyEngine.Literal(_own(predicate), list(map(pyEngine.Const, row or (0,)))), []))
+            pyEngine.assert_(
+                pyEngine.Clause(pyEngine.Literal(_own(predicate), list(map(pyEngine.Const, row or (0,)))), [])
+            )
 
     def _define_test(self, name: str, holds: Callable[[list[int]], bool], arity: int = 2) -> None:
         def primitive(literal: Any, subgoal: Any) -> None:

@@ -72,9 +72,7 @@ class Search:
         """Those of the clashes met so far. A clash may have several."""
         return self._clashes
 
-    def find(
-        self, assumptions: Sequence[int] = (), minded: Callable[[Violation], bool] | None = None
-    ) -> Wiring | None:
+    def find(self, assumptions: Sequence[int] = (), minded: Callable[[Violation], bool] | None = None) -> Wiring | None:
         """The best wiring, or None, with `core` set to the assumptions at fault.
 
         Without forbid.lp, the caller assumes away the faults that it minds, and says which clashes it minds.

@@ -1,1 +1,62 @@
-"""x"""
+"""The `whywire` command. Each subcommand is a module here, with `add_arguments(parser)` and `run(args, console)`."""
+
+import argparse
+import gc
+import sys
+
+from .. import __version__
+
+COMMANDS = {
+    "resolve": "what resolves, and its wires",
+    "why": "every cause of a bundle's failure, and fixes that are known to work",
+    "verify": "check a given wiring",
+    "wirings": "list or count the legal wirings of a bundle",
+    "query": "ask any Datalog question",
+    "audit": "run built-in checks and your own, for CI",
+    "report": "write the batch report",
+    "diff": "what a change breaks and mends",
+    "deploy": "install and start on the kernel model",
+    "order": "the start order of a set of bundles",
+    "services": "what each service reference of a deployment binds to",
+    "facts": "write the facts as tables and as Datalog",
+}
+
+
+def _overview() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="whywire",
+        usage="whywire COMMAND ...",
+        description="Why can't this OSGi bundle resolve? Answers from bundle metadata alone.\n\ncommands:\n"
+        + "\n".join(f"  {name:<10}{summary}" for name, summary in COMMANDS.items()),
+        epilog="`whywire COMMAND --help` has a command's options.\n"
+        "Status: 0 nothing wrong, 1 a finding, 2 bad usage or unusable input, 3 out of time.",
+        # A fixed width saves importing shutil to measure the terminal.
+        formatter_class=lambda prog: argparse.RawDescriptionHelpFormatter(prog, width=100),
+    )
+    parser.add_argument("--version", action="version", version=f"whywire {__version__}")
+    parser.add_argument("command", choices=COMMANDS, metavar="COMMAND", help=argparse.SUPPRESS)
+    return parser
+
+
+def main(arguments: list[str] | None = None) -> int:
+    """Run one command, and return its status."""
+    arguments = sys.argv[1:] if arguments is None else arguments
+    try:
+        name = _overview().parse_args(arguments[:1]).command
+        from .running import run
+
+        return run(name, COMMANDS[name], arguments[1:])
+    except SystemExit as stop:  # how argparse ends
+        return int(stop.code or 0)
+    except KeyboardInterrupt:
+        print("whywire: interrupted", file=sys.stderr)
+        return 130
+
+
+def program() -> None:
+    """The whole process."""
+    # Most of what a run allocates lives to its end, so looking for cycles often, or at exit, is wasted.
+    gc.set_threshold(500_000, 20, 20)
+    status = main()
+    gc.freeze()
+    sys.exit(status)

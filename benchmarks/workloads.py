@@ -1,0 +1,86 @@
+"""Large repositories, made from the Eclipse SDK's index or from nothing."""
+
+import copy
+import gzip
+import re
+from pathlib import Path
+from xml.etree import ElementTree
+
+NAMESPACE = "http://www.osgi.org/xmlns/repository/v1.0.0"
+SYSTEM = "org.eclipse.osgi"
+Element = ElementTree.Element
+
+
+def _attributes(resource: Element) -> list[Element]:
+    return list(resource.iter(f"{{{NAMESPACE}}}attribute"))
+
+
+def _identity(resource: Element) -> str:
+    return next(a.attrib["value"] for a in _attributes(resource) if a.get("name") == "osgi.identity")
+
+
+def _read(index: Path) -> tuple[Element, list[Element]]:
+    resources = list(ElementTree.fromstring(gzip.decompress(index.read_bytes())))
+    system = next(resource for resource in resources if _identity(resource) == SYSTEM)
+    return system, [resource for resource in resources if resource is not system]
+
+
+def _write(resources: list[Element], target: Path) -> Path:
+    ElementTree.register_namespace("", NAMESPACE)
+    repository = Element(f"{{{NAMESPACE}}}repository")
+    repository.extend(resources)
+    target.write_bytes(gzip.compress(ElementTree.tostring(repository, encoding="utf-8"), 1))
+    return target
+
+
+def _names(resources: list[Element]) -> set[str]:
+    """Of their bundles, their packages and the namespaces that they provide."""
+    kinds = ("osgi.identity", "osgi.wiring.package")
+    names = {a.attrib["value"] for resource in resources for a in _attributes(resource) if a.get("name") in kinds}
+    return names | {c.attrib["namespace"] for r in resources for c in r.iter(f"{{{NAMESPACE}}}capability")}
+
+
+def renamed_copies(index: Path, copies: int, target: Path) -> Path:
+    """Copies that share only the system bundle and what it provides."""
+    system, others = _read(index)
+    own = _names(others) - _names([system])
+    resources = [system]
+    for number in range(copies):
+        prefix = f"c{number}."
+        for resource in map(copy.deepcopy, others):
+            for element in resource.iter():
+                for key, text in element.attrib.items():
+                    element.set(key, re.sub(r"[\w.-]+", lambda word, p=prefix: p * (word[0] in own) + word[0], text))
+            resources.append(resource)
+    return _write(resources, target)
+
+
+def release_archive(index: Path, releases: int, target: Path) -> Path:
+    """Each bundle in several releases, oldest first. A release raises the micro version of bundles and exports."""
+    system, others = _read(index)
+    resources = [system]
+    for release in range(releases):
+        for resource in map(copy.deepcopy, others):
+            for attribute in _attributes(resource):
+                if attribute.get("type") == "Version" and attribute.get("name") in ("version", "bundle-version"):
+                    parts = attribute.attrib["value"].split(".")
+                    parts[2] = str(int(parts[2]) + release)
+                    attribute.set("value", ".".join(parts))
+            resources.append(resource)
+    return _write(resources, target)
+
+
+def without(index: Path, name: str, target: Path) -> Path:
+    system, others = _read(index)
+    return _write([system, *(resource for resource in others if _identity(resource) != name)], target)
+
+
+def chain(length: int, folder: Path) -> Path:
+    """Each bundle imports the package of the one before, and its own export uses it."""
+    folder.mkdir(exist_ok=True)
+    for number in range(length):
+        before = f';uses:="p{number - 1}"\nImport-Package: p{number - 1}' if number else ""
+        (folder / f"b{number:05}.MF").write_text(
+            f"Bundle-ManifestVersion: 2\nBundle-SymbolicName: b{number}\nExport-Package: p{number}{before}\n"
+        )
+    return folder

@@ -1,0 +1,67 @@
+"""Rows with named columns. pandas is imported only when a DataFrame is asked for, as that takes longer than resolving."""
+
+import io
+import json
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from .words import aligned
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+Cell = str | int | float | bool | None
+
+
+class Table(NamedTuple):
+    columns: tuple[str, ...]
+    rows: Sequence[Sequence[Cell]]
+
+    def frame(self) -> "pd.DataFrame":
+        import pandas as pd
+
+        return pd.DataFrame([list(row) for row in self.rows], columns=list(self.columns))
+
+    def records(self) -> list[dict[str, Cell]]:
+        return [dict(zip(self.columns, row, strict=True)) for row in self.rows]
+
+    def select(self, *columns: str) -> "Table":
+        indexes = [self.columns.index(column) for column in columns]
+        return Table(columns, [[row[index] for index in indexes] for row in self.rows])
+
+    def csv(self) -> str:
+        import csv
+
+        text = io.StringIO()
+        rows = ([_for_spreadsheet(cell) for cell in row] for row in [self.columns, *self.rows])
+        csv.writer(text, lineterminator="\n").writerows(rows)
+        return text.getvalue()
+
+    def text(self) -> str:
+        return "\n".join(aligned([self.columns, *([_for_people(cell) for cell in row] for row in self.rows)]))
+
+
+def _for_people(cell: Cell) -> str:
+    if isinstance(cell, bool):
+        return "yes" if cell else "no"
+    return "" if cell is None else str(cell)
+
+
+def _for_spreadsheet(cell: Cell) -> Cell:
+    """A spreadsheet would run text that starts like a formula."""
+    if isinstance(cell, bool):
+        return "true" if cell else "false"
+    return f"'{cell}" if isinstance(cell, str) and cell.lstrip().startswith(("=", "+", "-", "@")) else cell
+
+
+def json_text(data: Any) -> str:
+    """One record a line, which reads and diffs well, and keeps to json's fast encoder."""
+
+    def lines(value: Any, indent: str) -> str:
+        if not (isinstance(value, list) and value and isinstance(value[0], dict)):
+            return json.dumps(value)
+        return "[\n" + ",\n".join(f"{indent}  {json.dumps(item)}" for item in value) + f"\n{indent}]"
+
+    if not isinstance(data, dict):
+        return lines(data, "")
+    return "{\n" + ",\n".join(f"  {json.dumps(key)}: {lines(value, '  ')}" for key, value in data.items()) + "\n}"

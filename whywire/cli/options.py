@@ -1,0 +1,65 @@
+"""The options that commands share, so that each has one name and one meaning."""
+
+import argparse
+from collections.abc import Sequence
+
+from ..engine.datalog.evaluation import ENGINES
+from ..repository import Repository, load
+from ..rules import MODELS
+from .console import Console
+
+
+def add_paths(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("paths", nargs="+", metavar="PATH", help="jars, manifests, folders, archives or indexes")
+
+
+def add_format(parser: argparse.ArgumentParser, *further: str) -> None:
+    parser.add_argument("--format", choices=["table", "json", "csv", *further], default="table", help="default: table")
+
+
+def add_common(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("common options")
+    group.add_argument("--system", metavar="FILE", help="use this system bundle, exactly")
+    group.add_argument("--java", type=int, metavar="N", help="the Java to resolve against: 8, 11, 17 (default) or 21")
+    group.add_argument("--model", choices=MODELS, default="osgi", help="the meaning of uses; default: osgi")
+    group.add_argument("--engine", choices=ENGINES, default="auto", help="what evaluates the rules; default: auto")
+    group.add_argument("--timeout", type=_seconds, metavar="SECONDS", help="give up after this long, with status 3")
+    group.add_argument("--strict", action="store_true", help="make every file that is left out an error")
+    group.add_argument("--verbose", action="store_true", help="list every file that is not a bundle")
+
+
+def add_what_if(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("what if")
+    group.add_argument("--with", dest="added", action="append", default=[], metavar="PATH", help="add these bundles")
+    group.add_argument("--without", action="append", default=[], metavar="BUNDLE", help="take this bundle out")
+    group.add_argument("--pinned", metavar="WIRING", help="extend this wiring, and change no wire in it")
+
+
+def whole_number(text: str) -> int:
+    if not (text.isascii() and text.isdigit()):
+        raise argparse.ArgumentTypeError(f'"{text}" is not a whole number')
+    return int(text)
+
+
+def _seconds(text: str) -> float:
+    try:
+        if float(text) >= 0:
+            return float(text)
+    except ValueError:
+        pass
+    raise argparse.ArgumentTypeError(f'"{text}" is not a number of seconds')
+
+
+def repository(args: argparse.Namespace, console: Console, paths: Sequence[str] | None = None) -> Repository:
+    """What the paths and the common options describe, with its warnings shown."""
+    console.verbose = args.verbose
+    loaded = load(
+        args.paths if paths is None else paths,
+        system=args.system,
+        java=args.java,
+        model=args.model,
+        engine=args.engine,
+        strict=args.strict,
+    )
+    console.notices(loaded._inventory.notices)
+    return loaded

@@ -1,0 +1,53 @@
+"""Runs a command, and turns each way in which it can end into a line and a status."""
+
+import argparse
+import os
+import sys
+from importlib import import_module
+
+from ..engine.clock import listening, time_limit
+from ..facts.errors import OutOfTime, WhywireError
+from .console import OUT_OF_TIME, UNUSABLE, Console
+from .watchdog import watched
+
+_CLOSED_PIPE = 141  # as for a process that SIGPIPE ends
+
+
+def run(name: str, summary: str, arguments: list[str]) -> int:
+    command = import_module(f".{name}", __package__)
+    parser = argparse.ArgumentParser(prog=f"whywire {name}", description=f"{summary[0].upper()}{summary[1:]}.")
+    parser.allow_abbrev = False  # or each new option could break a script that abbreviates an old one
+    command.add_arguments(parser)
+    args = parser.parse_intermixed_args(arguments)
+    console = Console()
+    try:
+        # A command that applies --timeout to each of its parts, or that waits for its user, says so.
+        if hasattr(command, "minds_its_own_time") and command.minds_its_own_time(args):
+            return int(command.run(args, console))
+        timeout = getattr(args, "timeout", None)
+        with time_limit(timeout), listening(console.progress), watched(console, timeout):
+            return int(command.run(args, console))
+    except OutOfTime as error:
+        console.error(f"{error}; this says nothing about what resolves. Allow more with --timeout")
+        return OUT_OF_TIME
+    except WhywireError as error:
+        console.error(str(error))
+    except BrokenPipeError:
+        _discard_output()
+        console.error("the output was closed before all of it was written")
+        return _CLOSED_PIPE
+    except OSError as error:
+        if error.filename is None:
+            _discard_output()
+        console.error(f"{error.filename or 'cannot write the output'}: {error.strerror or error}")
+    except MemoryError:
+        console.error("ran out of memory")
+    finally:
+        console.clear_progress()
+    return UNUSABLE
+
+
+def _discard_output() -> None:
+    """Or Python would fail again as it flushes at exit."""
+    if sys.stdout is sys.__stdout__:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
