@@ -6,14 +6,15 @@ from collections.abc import Callable, Iterator, Mapping
 from functools import lru_cache
 from typing import Any, NamedTuple
 
-from .errors import InputError
+from .errors import InputError, LimitError
+from .java_numbers import double_or_none, long_or_none
 from .limits import limit, over_limit
 from .version import ZERO, Version, version_or_none
 
 Scalar = str | int | float | Version
 Attribute = Scalar | list[Scalar]
 
-_OPENING = re.compile(r"\s*\(\s*(?:([&|!])(?=\s*\()|([^=<>~()]*)([<>~]?=)((?:[^()\\]|\\.)*+)\))", re.DOTALL)
+_OPENING = re.compile(r"\s*+\(\s*+(?:([&|!])(?=\s*+\()|([^=<>~()]*+)([<>~]?=)((?:[^()\\]|\\.)*+)\))", re.DOTALL)
 _CLOSING = re.compile(r"\s*\)")
 _PIECE = re.compile(r"\\(.)|(\*)|([^\\*]+)", re.DOTALL)
 _ORDER: dict[str, Callable[[Any, Any], bool]] = {
@@ -22,6 +23,7 @@ _ORDER: dict[str, Callable[[Any, Any], bool]] = {
     ">=": operator.ge,
     "<=": operator.le,
 }
+_DEEPEST_POSSIBLE = 200  # filters are matched and printed by recursion
 
 
 class Filter(NamedTuple):
@@ -72,7 +74,10 @@ class Filter(NamedTuple):
     def __str__(self) -> str:
         if self.operands:
             return f"({self.operator}{''.join(map(str, self.operands))})"
-        return f"({self.attribute}{self.operator}{'*'.join(map(escape, self.pieces))})"
+        value = "*".join(map(escape, self.pieces))
+        if value.startswith("*") and value[1:].isspace():
+            value = f"*\\{value[1:]}"  # or it would be a test for presence
+        return f"({self.attribute}{self.operator}{value})"
 
 
 def escape(value: str) -> str:
@@ -91,6 +96,8 @@ def parse_filter(text: str) -> Filter:
 def _parse(text: str, start: int, depth: int) -> tuple[Filter, int]:
     if depth > 2 and depth > limit("filter_depth"):  # nearly every filter is too shallow to be worth the look-up
         raise over_limit("filter_depth", "the nesting of a filter")
+    if depth > _DEEPEST_POSSIBLE:
+        raise LimitError(f"a filter is nested more than {_DEEPEST_POSSIBLE} deep, which no setting allows")
     opening = _OPENING.match(text, start)
     if not opening:
         raise _malformed(text, start, "expected a term such as (name=value)")
@@ -111,6 +118,7 @@ def _parse(text: str, start: int, depth: int) -> tuple[Filter, int]:
 
 def _pieces(value: str, wildcards: bool) -> tuple[str, ...]:
     if "\\" not in value:
+        value = "*" if wildcards and value.rstrip() == "*" else value  # blanks may follow a test for presence
         return tuple(value.split("*")) if wildcards else (value,)
     pieces = [""]
     for escaped, star, plain in _PIECE.findall(value):
@@ -146,7 +154,4 @@ def _loose(text: str) -> str:
 def _typed_like(value: Scalar, text: str) -> Scalar | None:
     if isinstance(value, Version):
         return version_or_none(text) if text.strip() else ZERO
-    try:
-        return int(text) if isinstance(value, int) else float(text)
-    except ValueError:
-        return None
+    return long_or_none(text) if isinstance(value, int) else double_or_none(text)

@@ -19,7 +19,8 @@ DEFAULTS = {
     "plan_depth": 32,
     "filter_depth": 64,
     "xml_depth": 100,
-    "manifest_facts": 1_000_000,
+    "manifest_lines": 200_000,
+    "manifest_facts": 200_000,
     "rows": 5_000_000,
 }
 

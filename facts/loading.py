@@ -1,10 +1,11 @@
 """From the paths that a user gives to the bundles that they hold."""
 
 import os
-from collections.abc import Iterable
-from typing import NamedTuple
+from collections.abc import Iterable, Mapping
+from typing import Any, NamedTuple
 
 from .errors import InputError, LimitError
+from .location import Location
 from .model import Bundle, Notice
 from .profile import DEFAULT_JAVA, check_release
 from .readers.collector import Collector
@@ -24,11 +25,16 @@ class Inventory(NamedTuple):
 
 
 def load_inventory(
-    paths: Iterable[StrPath], *, system: StrPath | None = None, java: int | None = None, strict: bool = False
+    paths: Iterable[StrPath | Mapping[str, Any]] | Mapping[str, Any],
+    *,
+    system: StrPath | None = None,
+    java: int | None = None,
+    strict: bool = False,
 ) -> Inventory:
-    """Reads files, folders and patterns. A file that cannot be used is left out with a notice, unless `strict`.
+    """Reads files, folders, patterns, and fact tables given as DataFrames by the tables' names.
 
-    Raises InputError if a path does not exist or if there is no bundle at all.
+    A file that cannot be used is left out with a notice, unless `strict`. Raises InputError if a path does not exist
+    or if there is no bundle at all.
     """
     if java is not None:
         check_release(java)
@@ -36,14 +42,27 @@ def load_inventory(
     collector = Collector(java or (DEFAULT_JAVA if system is None else None))
     notices = collector.notices
     given = None if system is None else read_system(os.fspath(system), java, notices.append)
-    for path in [paths] if isinstance(paths, str | os.PathLike) else paths:
-        collector.add(os.fspath(path))
+    for path in [paths] if isinstance(paths, str | os.PathLike | Mapping) else paths:
+        if isinstance(path, Mapping):
+            collector.add_frames(path)
+        else:
+            collector.add(os.fspath(path))
+    if (
+        given and given.headers
+    ):  # it may lie among the inputs too, where it is refused for what only a system bundle may say
+        notices[:] = [n for n in notices if not (n.kind == "malformed" and _same_file(n.location, given.location))]
     if not collector.bundles:
         raise _refusal("no bundle could be read", notices)
-    bundles, phrase = with_system(_once_each(collector.bundles, notices.append), given, java, notices.append)
+    bundles, phrase = with_system(
+        _once_each(collector.bundles, notices.append), given, collector.stored_system, java, notices.append
+    )
     if strict and any(notice.skipped for notice in notices):
         raise _refusal("with --strict nothing may be left out", notices)
     return Inventory(tuple(bundles), phrase, tuple(notices), tuple(collector.libraries))
+
+
+def _same_file(one: Location, other: Location) -> bool:
+    return one.entry == other.entry and os.path.realpath(one.file) == os.path.realpath(other.file)
 
 
 def _once_each(bundles: list[Bundle], notify: Notify) -> list[Bundle]:

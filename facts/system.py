@@ -30,11 +30,14 @@ def read_system(path: str, java: int | None, notify: Notify) -> Bundle:
 
 
 def with_system(
-    bundles: list[Bundle], given: Bundle | None, java: int | None, notify: Notify
+    bundles: list[Bundle], given: Bundle | None, stored: Bundle | None, java: int | None, notify: Notify
 ) -> tuple[list[Bundle], str]:
-    """The bundles with the system bundle first, and a phrase that says which it is."""
+    """The bundles with the system bundle first, and a phrase that says which it is.
+
+    `given` is the user's choice, and `stored` the one that fact tables mark.
+    """
     release = java or DEFAULT_JAVA
-    found = given or _framework_among(bundles)
+    found = given or stored or _framework_among(bundles)
     if not found:
         system, phrase = on_java(built_in_framework(release), release), f"the built-in profile for Java {release}"
     else:
@@ -43,16 +46,20 @@ def with_system(
             notify(
                 Notice("system", f"it says which Java it runs on, so Java {java} is not applied to it", given.location)
             )
-        elif java or not (given or provides_java(found)):
+        elif java or not (given or stored or provides_java(found)):
             system, phrase = on_java(found, release), f"{phrase}, with the packages of Java {release}"
-        elif not provides_java(found) and any(r.namespace == ENVIRONMENT for b in bundles for r in b.requirements):
+        elif (
+            given
+            and not provides_java(given)
+            and any(r.namespace == ENVIRONMENT for b in bundles for r in b.requirements)
+        ):
             message = "it provides no osgi.ee, which some bundles need; --java N adds that and the JDK's packages"
             notify(Notice("system", message, found.location))
     others = []
     for bundle in bundles:
         if bundle is found or (found and bundle.location == found.location and bundle.id == found.id):
             continue
-        if bundle.name in (system.name, EQUINOX) or _claims_alias(bundle):
+        if bundle is stored or bundle.name in (system.name, EQUINOX) or _claims_alias(bundle):
             message = f"{bundle.name} {bundle.version} is a framework, and gives way to {phrase}"
             notify(Notice("system", message, bundle.location, skipped=not given))
         else:
@@ -62,8 +69,9 @@ def with_system(
 
 def _framework_among(bundles: list[Bundle]) -> Bundle | None:
     frameworks = [bundle for bundle in bundles if bundle.name in FRAMEWORKS or _claims_alias(bundle)]
-    ranks = {name: rank for rank, name in enumerate(FRAMEWORKS)}
-    return min(frameworks, key=lambda bundle: -1 if _claims_alias(bundle) else ranks[bundle.name], default=None)
+    # One that describes a running framework, Java and all, was put there to be the system bundle.
+    running = (bundle for bundle in frameworks if provides_java(bundle) or _claims_alias(bundle))
+    return next(running, None) or max(frameworks, key=lambda b: (-FRAMEWORKS.index(b.name), b.version), default=None)
 
 
 def _claims_alias(bundle: Bundle) -> bool:

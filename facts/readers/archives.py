@@ -11,6 +11,7 @@ from ..errors import InputError
 from ..limits import limit, over_limit
 from ..location import Location
 from .files import File, reading
+from .jar_directory import manifests_in
 
 _COMPRESSIONS = {b"\x1f\x8b": "gzip", b"BZh": "bz2", b"\xfd7zXZ\0": "lzma"}
 _LARGEST_TAR_HEADER = 1 << 20
@@ -59,9 +60,12 @@ class Member(File):
         outer = archive.location
         self.location = Location(outer.file, 0, f"{outer.entry}!/{path}" if outer.entry else path)
         self.archive, self.path, self.size, self._opener = archive, path, size, opener
+        self._opened = False
 
     def open(self) -> IO[bytes]:
-        self.archive.outermost.spend(self.size or 0)
+        if not self._opened:
+            self._opened = True
+            self.archive.outermost.spend(self.size or 0)
         return self._opener() or io.BytesIO()
 
     def beside(self, relative: str) -> File | None:
@@ -95,8 +99,13 @@ class Archive:
 
 
 @contextmanager
-def open_archive(file: File, wanted: Callable[[str], bool] = bool) -> Iterator[Archive]:
-    """A zip, or a tar that may be compressed, with the members whose names are `wanted`."""
+def open_archive(
+    file: File, wanted: Callable[[str], bool] = bool, *, manifests_suffice: bool = False
+) -> Iterator[Archive]:
+    """A zip, or a tar that may be compressed, with the members whose names are `wanted`.
+
+    If `manifests_suffice` and it is an ordinary jar, only its manifests are listed, which is far quicker.
+    """
     packed = file.packed if isinstance(file, Decompressed) else file
     outer = packed.archive if isinstance(packed, Member) else None
     archive = Archive(file.location, outer)
@@ -109,7 +118,10 @@ def open_archive(file: File, wanted: Callable[[str], bool] = bool) -> Iterator[A
             # Seeking back in compressed data starts it over, and a zip is read from its end.
             held = outer or (file is not packed and not tar)
             stream = stack.enter_context(io.BytesIO(file.read("archive_bytes")) if held else file.open())
-            (_list_tar if tar else _list_zip)(stream, archive, wanted)
+            for name, (size, opener) in manifests_in(stream).items() if manifests_suffice and not tar else ():
+                archive.add(name, size, opener)
+            if not archive.members:
+                (_list_tar if tar else _list_zip)(stream, archive, wanted)
         yield archive
 
 
@@ -150,15 +162,21 @@ def _list_tar(stream: IO[bytes], archive: Archive, wanted: Callable[[str], bool]
 
     guarded: Any = _TarStream(stream)
     contents = tarfile.TarFile(fileobj=guarded)
-    most, last = limit("archive_members"), -1
+    most, last, listed = limit("archive_members"), -1, 0
     for count, info in enumerate(contents, 1):
         if count > most:
             raise over_limit("archive_members", "the number of its members", archive.location)
         if info.size < 0 or info.offset <= last:
             raise ValueError("a member has a negative size")
         last = info.offset
-        archive.outermost.spend(info.size)
-        if info.isfile() and wanted(info.name):
+        if not (info.isfile() and wanted(info.name)):
+            archive.outermost.spend(info.size)  # to pass over it is to unpack it
+        elif info.size > limit("archive_bytes"):
+            raise over_limit("archive_bytes", f"the unpacked size of {info.name}", archive.location)
+        else:
+            listed += info.size
+            if listed > limit("unpacked_bytes"):
+                raise over_limit("unpacked_bytes", "all that is unpacked from it", archive.location)
             archive.add(info.name, info.size, partial(contents.extractfile, info))
     # tarfile takes a cut or garbled header for the end of the archive, which is really a block of zeros.
     stream.seek(contents.offset)

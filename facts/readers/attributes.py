@@ -4,11 +4,10 @@ import re
 
 from ..errors import InputError
 from ..filter import Attribute, Scalar
+from ..java_numbers import double_or_none, long_or_none
 from ..version import Version, parse_version
 from .notices import excerpt
 
-_LONG = r"[+-]?0*[0-9]{1,19}"
-_DOUBLE = r"[+-]?(?:NaN|Infinity|(?:[0-9]++\.?[0-9]*+|\.[0-9]++)(?:[eE][+-]?[0-9]++)?[fFdD]?)"
 _TYPE_NAMES = {str: "String", int: "Long", float: "Double", Version: "Version"}
 
 
@@ -53,11 +52,10 @@ def _scalar(kind: str, text: str, type_name: str) -> Scalar:
         return bare
     if kind not in ("long", "double"):
         raise _unknown(type_name)
-    if kind == "long" and len(bare) < 100 and re.fullmatch(_LONG, bare) and -(2**63) <= int(bare) < 2**63:
-        return int(bare)
-    if kind == "double" and re.fullmatch(_DOUBLE, bare):
-        return float(bare.rstrip("fFdD"))
-    raise InputError(f"{excerpt(text)} is not a {kind.title()}")
+    number = long_or_none(bare) if kind == "long" else double_or_none(bare)
+    if number is None:
+        raise InputError(f"{excerpt(text)} is not a {kind.title()}")
+    return number
 
 
 def _unknown(type_name: str) -> InputError:

@@ -7,6 +7,7 @@ import re
 from typing import NamedTuple
 
 from ..errors import InputError
+from ..limits import limit, over_limit
 from ..location import Location
 from ..model import Header
 from .headers import line_at
@@ -21,6 +22,10 @@ def _word(ends: str) -> re.Pattern[str]:
 _VALUE = _word(";,")
 _PATH_OR_KEY = _word(";,=")
 _KEY = re.compile(r"([^=]*+)(=?)")
+# Nearly every clause is this plain, and is read in two matches where word by word takes twice as long.
+_PLAIN_PARAMETER = r'; *+([\w.-]++)(:?)=(?:"([^"\\]*+)"|([\w.-]++))'
+_PLAIN_PARAMETERS = re.compile(_PLAIN_PARAMETER)
+_PLAIN_CLAUSE = re.compile(rf" *+([\w.]++)((?:{_PLAIN_PARAMETER})*)(?P<following>,|\Z)")
 _ESCAPE = re.compile(r"\\(.?)", re.DOTALL)
 
 
@@ -33,6 +38,8 @@ class Clause(NamedTuple):
 
 def parse_clauses(header: Header, location: Location, notify: Notify = ignore) -> list[Clause]:
     """The clauses of a header of the manifest at `location`."""
+    if header.value.count(",") + header.value.count(";") > limit("manifest_facts"):
+        raise over_limit("manifest_facts", f"the number of facts in {header.name}", location._replace(line=header.line))
     return _Parser(header, location, notify).clauses()
 
 
@@ -47,6 +54,10 @@ class _Parser:
         clauses = []
         following = ","
         while following == ",":
+            if plain := _PLAIN_CLAUSE.match(self.header.value, self.end):
+                clauses.append(self.plain_clause(plain))
+                following = plain["following"]
+                continue
             word, following = self.word(_VALUE, "a name")
             clause = Clause([word], [self.here()], [], [])
             clauses.append(clause)
@@ -61,11 +72,18 @@ class _Parser:
             raise self.error(f"expected a comma or a semicolon before {excerpt(self.header.value[self.end - 1 :])}")
         return clauses
 
+    def plain_clause(self, found: re.Match[str]) -> Clause:
+        self.start, self.end = found.start(1), found.end()
+        clause = Clause([found[1]], [self.here()], [], [])
+        for key, colon, quoted, bare in _PLAIN_PARAMETERS.findall(found[2]):
+            (clause.directives if colon else clause.attributes).append((key, quoted or bare))
+        return clause
+
     def parameters(self, key: str, clause: Clause) -> str:
         """Reads to the end of the clause, from just after the first `=`, and gives the character that ends it."""
         while True:
-            if key in ("", ":") or (key[-1] == ":" and self.header.value[self.end - 2] != ":"):
-                raise self.error(f"expected name=value or name:=value, not {excerpt(f'{key} =')}")
+            if key[:1] in ("", ":") or (key[-1] == ":" and (":" in key[:-1] or self.header.value[self.end - 2] != ":")):
+                raise self.not_a_parameter(self.header.value[self.start : self.end])
             if key[-1] == ":":
                 value, following = self.word(_VALUE, f"a value for {key[:-1]}")
                 clause.directives.append((key[:-1].rstrip(), value))
@@ -82,6 +100,8 @@ class _Parser:
             if not found[2]:
                 if not key:
                     raise self.error("it ends in a semicolon")
+                if ":" in key:
+                    raise self.not_a_parameter(key)
                 self.warn(f"{excerpt(key)} is ignored, as in Equinox: the semicolon before it may be meant as a comma")
                 return ""
             if ";" in key or "," in key:
@@ -109,6 +129,9 @@ class _Parser:
 
     def error(self, cause: str) -> InputError:
         return InputError(f"{self.header.name}: {cause}", self.here())
+
+    def not_a_parameter(self, written: str) -> InputError:
+        return self.error(f"expected name=value or name:=value, not {excerpt(written.strip())}")
 
     def warn(self, message: str) -> None:
         self.notify(as_saved(f"{self.header.name}: {message}", self.here()))

@@ -2,7 +2,8 @@
 
 import os
 import posixpath
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
+from typing import TYPE_CHECKING, Any
 
 from ..errors import InputError
 from ..limits import limit, over_limit
@@ -17,6 +18,9 @@ from .formats import ARCHIVES, JARS, format_of, is_candidate
 from .jars import MANIFEST, bundle_from_file, bundle_from_jar
 from .notices import NotABundle, Unsupported, left_out
 
+if TYPE_CHECKING:
+    from .tables import Stored
+
 _HEAD = 1 << 16  # enough to reach the root element past a licence
 
 
@@ -26,22 +30,39 @@ class Collector:
         self.bundles: list[Bundle] = []
         self.libraries: list[Document] = []
         self.notices: list[Notice] = []
-        self._indexes: set[tuple[str, str]] = set()
+        self.stored_system: Bundle | None = None
+        self._met: set[tuple[str, str]] = set()  # the indexes and the sets of tables, each of which is read once
+        self._visits = 0
 
     def add(self, pattern: str) -> None:
-        for path in expand(pattern):
-            before = self._count()
-            if os.path.isdir(path):
-                self._folder(walk(path, is_candidate, self.notices.append))
-            else:
-                self._file(named_file(path, "index_bytes"), named=True)
-            if self._count() == before and path == pattern:
-                self.notices.append(left_out(NotABundle("holds no bundles"), Location(path)))
+        paths, before = expand(pattern), self._count()
+        if paths == [pattern] and not os.path.isdir(pattern):
+            self._file(named_file(pattern, "index_bytes"), named=True)
+        else:
+            self._folder(walk(paths, is_candidate, self.notices.append), named=frozenset(paths))
+        if self._count() == before:
+            self.notices.append(left_out(NotABundle("holds no bundles"), Location(pattern)))
+
+    def add_frames(self, frames: Mapping[str, Any]) -> None:
+        from .tables import read_table_frames
+
+        self._keep(read_table_frames(frames, self.notices.append))
+
+    def _keep(self, stored: "Stored") -> None:
+        self.bundles += stored.bundles
+        self.libraries += stored.libraries
+        self.stored_system = self.stored_system or stored.system
 
     def _count(self) -> int:
-        return len(self.bundles) + len(self.libraries) + len(self.notices) + len(self._indexes)
+        return len(self.bundles) + len(self.libraries) + len(self.notices) + self._visits
 
-    def _folder(self, files: Iterable[File], in_archive: bool = False) -> None:
+    def _is_new(self, file: File) -> bool:
+        before = len(self._met)
+        self._met.add((os.path.realpath(file.location.file), file.location.entry))
+        self._visits += 1
+        return len(self._met) > before
+
+    def _folder(self, files: Iterable[File], named: frozenset[str] = frozenset(), in_archive: bool = False) -> None:
         """Reads the files as they come, which suits a compressed tar, and keeps what they hold in order of path."""
         found: list[tuple[File, list[Bundle], list[Notice]]] = []
         embedded: dict[str, Bundle] = {}
@@ -50,11 +71,11 @@ class Collector:
             if file.name == "manifest.mf" and "/META-INF/versions/" in path:
                 continue  # a supplement, read with its bundle
             first_bundle, first_notice = len(self.bundles), len(self.notices)
-            if file.name.endswith(ARCHIVES) and not in_archive:
+            if file.name.endswith(ARCHIVES) and not in_archive and file.location.path not in named:
                 cause = "an archive in a folder is not opened; name it to read the bundles in it"
                 self.notices.append(left_out(Unsupported(cause), file.location))
             else:
-                self._file(file, named=False)
+                self._file(file, file.location.path in named)
             bundles = self.bundles[first_bundle:]
             found.append((file, bundles, self.notices[first_notice:]))
             del self.bundles[first_bundle:], self.notices[first_notice:]
@@ -83,6 +104,8 @@ class Collector:
                     self.bundles.append(bundle_from_file(file, self.java, notify, system=self.system))
                 case "index":
                     self._index(file, levels, depth)
+                case "tables":
+                    self._tables(file, named)
                 case "library":
                     self.libraries.append(read_document(file, notify, "manifest_bytes"))
                 case "archive":
@@ -91,14 +114,23 @@ class Collector:
         except InputError as error:
             notify(left_out(error, file.location))
 
+    def _tables(self, file: File, named: bool) -> None:
+        from ..table_format import COLUMNS, ESSENTIAL
+        from .tables import read_table_files
+
+        present = {table: found for table in ESSENTIAL if (found := file.beside(f"{table}.csv"))}
+        if len(present) > 1 and file.name.removesuffix(".csv") in COLUMNS:
+            if self._is_new(first := next(iter(present.values()))):
+                self._keep(read_table_files(first, self.notices.append))
+        elif named:
+            raise Unsupported("is not one of the fact tables: bundles.csv, capabilities.csv and requirements.csv")
+
     def _index(self, file: File, levels: int | None, depth: int) -> None:
         """`levels` is how many the referrals that led here still allow, this one included."""
         from .index import parse_index
 
-        identity = os.path.realpath(file.location.file), file.location.entry
-        if identity in self._indexes:
+        if not self._is_new(file):
             return
-        self._indexes.add(identity)
         index = parse_index(read_document(file, self.notices.append, "index_bytes"), self.notices.append)
         self.bundles += index.bundles
         if not index.bundles and not index.referrals:

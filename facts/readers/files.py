@@ -41,7 +41,7 @@ class File(ABC):
         """A fresh stream. Call it, and use the stream, inside `reading`."""
 
     def beside(self, relative: str) -> "File | None":
-        """The file at a path relative to this one's folder, if there is one."""
+        """The file at a path relative to this one's folder, if there is one; its name may differ in case."""
         return None
 
     @property
@@ -78,6 +78,11 @@ class DiskFile(File):
 
     def beside(self, relative: str) -> File | None:
         path = os.path.normpath(os.path.join(os.path.dirname(self.location.file), relative))
+        if not os.path.isfile(path):
+            folder, name = os.path.split(path)
+            with reading(self.location):
+                others = sorted(os.listdir(folder or ".")) if os.path.isdir(folder or ".") else []
+            path = next((os.path.join(folder, other) for other in others if other.lower() == name.lower()), path)
         return DiskFile(path) if os.path.isfile(path) else None
 
 

@@ -33,10 +33,13 @@ def expand(path: str) -> list[str]:
     return sorted({os.path.normpath(match) for match in matches}, key=os.fsencode)
 
 
-def walk(folder: str, wanted: Callable[[str], bool], notify: Notify) -> Iterator[DiskFile]:
-    """The files whose names are `wanted`, in the order of their paths' bytes. What links lead to is met once."""
+def walk(roots: list[str], wanted: Callable[[str], bool], notify: Notify) -> Iterator[DiskFile]:
+    """The roots that are files, and the files below the others whose names are `wanted`.
+
+    They come in the order of their paths' bytes. What links lead to is met once.
+    """
     seen: set[tuple[int, int]] = set()
-    pending = [folder]
+    pending = roots[::-1]
     while pending:
         path = pending.pop()
         try:

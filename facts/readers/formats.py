@@ -10,7 +10,7 @@ from .notices import Unsupported
 JARS = (".jar", ".war")
 ARCHIVES = (".zip", ".kar", ".par", ".esa", ".tar", ".tgz", ".tar.gz", ".tar.bz2", ".tar.xz")
 _XML = (".xml", ".xml.gz", ".xml.xz")
-_CANDIDATES = (*JARS, *ARCHIVES, *_XML, ".mf", ".libd", "whywire-facts.csv")
+_CANDIDATES = (*JARS, *ARCHIVES, *_XML, ".mf", ".libd", "bundles.csv", "capabilities.csv", "requirements.csv")
 
 P2 = "is p2 metadata, which is not read; name the plugins folder beside it instead"
 _OTHER_XML = {

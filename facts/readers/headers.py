@@ -5,6 +5,7 @@ from bisect import bisect_right
 from itertools import accumulate
 
 from ..errors import InputError
+from ..limits import limit, over_limit
 from ..location import Location
 from ..model import Header
 from .notices import Notify, as_saved, excerpt, ignore
@@ -34,7 +35,7 @@ def parse_headers(text: str, location: Location, notify: Notify = ignore) -> dic
         notify(as_saved(message, location._replace(line=line)))
 
     body = text.lstrip(" \t\n")
-    line = text.count("\n", 0, len(text) - len(body)) + 1
+    line = first_line = text.count("\n", 0, len(text) - len(body)) + 1
     if body and len(body) < len(text):
         warn("blank space before the first header was passed over, but a framework would stop at it: remove it", 1)
     if padding := _padding(body):
@@ -42,6 +43,8 @@ def parse_headers(text: str, location: Location, notify: Notify = ignore) -> dic
         if "\n " in body:
             warn("the spaces that end every line were dropped, but a framework keeps those inside a header", line)
     main, blank_line, rest = body.partition("\n\n")
+    if main.count("\n") > limit("manifest_lines"):
+        raise over_limit("manifest_lines", "the number of lines in the main section", location)
     headers: dict[str, Header] = {}
     header = None
     for written in _HEADER_END.split(main):
@@ -53,6 +56,9 @@ def parse_headers(text: str, location: Location, notify: Notify = ignore) -> dic
                 warn(f"{header.name} is repeated: as in Equinox, this one replaces that of line {earlier.line}", line)
             headers[header.name.lower()] = header
         line += written.count("\n") + 1
+    if lone := re.search(r"\n \n(?=\S)", main):
+        message = "this line is a lone space: it was passed over, but Equinox joins the headers around it into one"
+        warn(message, first_line + main.count("\n", 0, lone.end()) - 1)
     if header and not blank_line and not main.rstrip(" \t").endswith("\n"):
         message = f"the last line has no newline: {header.name} was read, as Equinox reads it, but jar tools drop it"
         warn(message, line - 1)
@@ -78,11 +84,11 @@ def _header(written: str, line: int, location: Location) -> Header:
 
 def _padding(body: str) -> str:
     """The blanks that end every line. Blanks at the end of only some lines may be part of a folded value."""
-    if not body.partition("\n")[0].endswith((" ", "\t")):
-        return ""
-    lines = [line for line in body.split("\n")[:-1] if line]
-    shortest = min((line[len(line.rstrip(" \t")) :] for line in lines), key=len, default="")
-    return shortest if all(line.endswith(shortest) for line in lines) else ""
+    first = body[: max(body.find("\n"), 0)]
+    padding = first[len(first.rstrip(" \t")) :][-80:]
+    while padding and re.search(rf"[^\n](?<!{padding})\n", body):
+        padding = padding[1:]
+    return padding
 
 
 def _lost(rest: str) -> str:
@@ -90,5 +96,5 @@ def _lost(rest: str) -> str:
     first = rest.lstrip("\n")
     if first.startswith(" ") and first.partition("\n")[0].strip():
         return "the continuation"
-    found = re.search(_OSGI_HEADER, rest.partition("Name: ")[0] if first.startswith("Name: ") else rest)
+    found = None if first[:5].lower() == "name:" else re.search(_OSGI_HEADER, rest)
     return found[0] if found else ""

@@ -61,7 +61,7 @@ class _Reader:
                 value: Attribute = given["value"]
                 if "type" in given:
                     key = given["type"], given["value"]
-                    value = self.values.get(key) or self.values.setdefault(key, _value(*key))
+                    value = self.values.get(key) or self.values.setdefault(key, typed_value(*key))
                 self.attributes[given["name"]] = value
             elif name == "directive" and self.part:
                 self.directives[given["name"]] = given["value"]
@@ -114,9 +114,3 @@ class _Reader:
             self.fault = self.fault or error.at(self.stream.here())
         else:
             self.notify(left_out(error, self.stream.here()))
-
-
-def _value(type_name: str, text: str) -> Attribute:
-    value = typed_value(type_name, text)
-    # Unlike in a manifest, the space around the items of a list does not count.
-    return [item.strip() if isinstance(item, str) else item for item in value] if isinstance(value, list) else value

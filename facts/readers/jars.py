@@ -1,5 +1,6 @@
 """The bundle that a jar, or a manifest lying in a folder, describes."""
 
+import re
 from collections.abc import Callable
 
 from ..model import Bundle, Notice
@@ -14,10 +15,11 @@ from .notices import NotABundle, Notify, Unsupported, as_saved
 MANIFEST = "META-INF/MANIFEST.MF"
 
 _SUPPLEMENTED = ("import-package", "require-capability")
+_P2_FILES = frozenset({"content.xml", "artifacts.xml", "compositeContent.xml", "compositeArtifacts.xml"})
 
 
 def bundle_from_jar(file: File, java: int | None, notify: Notify, *, system: bool = False) -> Bundle:
-    with open_archive(file, _tells_what_it_is) as jar:
+    with open_archive(file, _tells_what_it_is, manifests_suffice=True) as jar:
         if manifest := jar.find(MANIFEST):
             if manifest.path != MANIFEST:
                 notify(as_saved(f"this was read, but a framework looks only for {MANIFEST}", manifest.location))
@@ -31,25 +33,23 @@ def _tells_what_it_is(path: str) -> bool:
     return path[-3:].lower() == ".mf" or path in _P2_FILES
 
 
-_P2_FILES = frozenset({"content.xml", "artifacts.xml", "compositeContent.xml", "compositeArtifacts.xml"})
-
-
 def bundle_from_file(manifest: File, java: int | None, notify: Notify, *, system: bool = False) -> Bundle:
     """A multi-release bundle is read as it is on that release of Java, or as its base where `java` is None."""
     remarks: list[Notice] = []
-    headers = parse_headers(
-        read_document(manifest, remarks.append, "manifest_bytes").text, manifest.location, remarks.append
-    )
-    for remark in remarks:
-        # How a plain jar's manifest was saved is of no interest, unless that is why it seems plain.
-        if "bundle-symbolicname" in headers or "main section" in remark.message:
+    text = read_document(manifest, remarks.append, "manifest_bytes").text
+    headers = parse_headers(text, manifest.location, remarks.append)
+    if "bundle-symbolicname" in headers:  # how a plain jar's manifest was saved is of no interest
+        for remark in remarks:
             notify(remark)
+    elif stray := re.search(r"(?im)^[ \t]*+Bundle-SymbolicName:", text):
+        cause = "not a bundle: a framework does not see a Bundle-SymbolicName that is indented or follows a blank line"
+        raise NotABundle(cause, manifest.location._replace(line=text.count("\n", 0, stray.end()) + 1))
     multi_release = "multi-release" in headers and headers["multi-release"].value.lower() == "true"
     supplement = _supplement(manifest.beside, java) if multi_release and java else None
     if not supplement:
         return bundle_from_headers(headers, manifest.location, notify, system=system)
 
-    # Core R8, 3.9.3.1: each of these headers that the supplement has replaces the manifest's own.
+    # Each of these headers that the supplement has replaces the manifest's own.
     found = parse_headers(read_document(supplement, notify, "manifest_bytes").text, supplement.location, notify)
     replacing = {name: found[name] for name in _SUPPLEMENTED if name in found}
     origins = dict.fromkeys(replacing, supplement.location)

@@ -20,7 +20,7 @@ from ..model import (
     Header,
     Requirement,
 )
-from ..version import ZERO, parse_range, parse_version
+from ..version import ZERO, VersionRange, parse_range, parse_version
 from . import validity
 from .attributes import typed_value
 from .clauses import Clause, parse_clauses
@@ -73,8 +73,9 @@ def _pop_package_version(attributes: dict[str, Attribute]) -> Attribute | None:
     return attributes.pop("version", attributes.pop("specification-version", None))
 
 
-def _range_terms(attribute: str, written: Attribute | None) -> str:
-    return "" if written is None else parse_range(str(written)).filter_terms(attribute)
+def _range(text: str) -> VersionRange:
+    """Equinox takes an end that is only blanks, as in `[1, )`, for 0.0.0."""
+    return parse_range(re.sub(r"(?<=[\[(])\s+(?=,)|(?<=,)\s++(?=[\])])", "0", text) if " " in text else text)
 
 
 class _Builder:
@@ -207,8 +208,8 @@ class _Builder:
             directives.setdefault("resolution", "optional")
         if dynamic:
             directives["resolution"] = "dynamic"
-        ranges = _range_terms("version", _pop_package_version(attributes))
-        ranges += _range_terms("bundle-version", attributes.pop("bundle-version", None))
+        ranges = self.range_terms(clause, "version", _pop_package_version(attributes))
+        ranges += self.range_terms(clause, "bundle-version", attributes.pop("bundle-version", None))
         for package, location in zip(clause.paths, clause.locations, strict=True):
             own = {**directives, "cardinality": "multiple"} if dynamic and "*" in package else directives
             self.wants(PACKAGE, package, attributes, ranges, own, location)
@@ -225,7 +226,7 @@ class _Builder:
             directives.setdefault("resolution", "optional")
         if attributes.pop("reprovide", None) == "true":
             directives.setdefault("visibility", "reexport")
-        ranges = _range_terms("bundle-version", attributes.pop("bundle-version", None))
+        ranges = self.range_terms(clause, "bundle-version", attributes.pop("bundle-version", None))
         for name, location in zip(clause.paths, clause.locations, strict=True):
             if name != self.name:
                 self.wants(BUNDLE, name, attributes, ranges, directives, location)
@@ -235,10 +236,18 @@ class _Builder:
             validity.check_host(clause, self.headers)
         name, location = ";".join(clause.paths), clause.locations[0]
         attributes, directives = _attributes(clause), _directives(clause, "effective", "cardinality")
-        ranges = _range_terms("bundle-version", attributes.pop("bundle-version", None))
+        ranges = self.range_terms(clause, "bundle-version", attributes.pop("bundle-version", None))
         self.wants(HOST, name, attributes, ranges, directives, location)
         fragment = Capability("equinox.fragment", {"equinox.fragment": name}, {"effective": "information"}, location)
         self.capabilities.append(fragment)
+
+    def range_terms(self, clause: Clause, attribute: str, written: Attribute | None) -> str:
+        if written is None:
+            return ""
+        range_ = _range(str(written))
+        if range_.high is not None and range_.high <= range_.low and not range_.includes(range_.high):
+            self.notify(as_saved(f"no version is in the range {excerpt(str(written))}", clause.locations[0]))
+        return range_.filter_terms(attribute)
 
     def wants(
         self,

@@ -11,6 +11,7 @@ from ..location import Location
 from .decoding import Document
 
 _CHUNK = 1 << 22
+_OWN_ENTITY = r"(?s)<!--.*?(?:-->|\Z)|<!\[CDATA\[.*?(?:]]>|\Z)|&(?!(?:amp|lt|gt|quot|apos);)([\w.:-]++);"
 
 
 class Element(NamedTuple):
@@ -67,7 +68,8 @@ class XmlStream:
             raise InputError(f"is not well-formed XML: {expat.ErrorString(error.code)}", self.here()) from None
 
     def _doctype(self, name: str, system_id: str | None, public_id: str | None, has_declarations: bool) -> None:
-        if has_declarations:
+        # Where there is a DTD that it has not read, expat drops an unknown entity without a word.
+        if has_declarations or (system_id and any(re.findall(_OWN_ENTITY, self._text))):
             cause = "has a DOCTYPE with declarations; XML entities are never expanded, so write their values out"
             raise InputError(cause, self.here())
 
