@@ -1,0 +1,1 @@
+"""Answers users' goals and runs audits, over the public predicates."""
