@@ -30,16 +30,17 @@ def load_inventory(
     system: StrPath | None = None,
     java: int | None = None,
     strict: bool = False,
+    avoid: str | None = None,
 ) -> Inventory:
     """Reads files, folders, patterns, and fact tables given as DataFrames by the tables' names.
 
     A file that cannot be used is left out with a notice, unless `strict`. Raises InputError if a path does not exist
-    or if there is no bundle at all.
+    or if there is no bundle at all. `avoid` is a folder of output, which is passed over where it lies among the inputs.
     """
     if java is not None:
         check_release(java)
     # Nothing says which Java a given system bundle runs on, so multi-release jars are then read as their base.
-    collector = Collector(java or (DEFAULT_JAVA if system is None else None))
+    collector = Collector(java or (DEFAULT_JAVA if system is None else None), avoid=avoid)
     notices = collector.notices
     given = None if system is None else read_system(os.fspath(system), java, notices.append)
     for path in [paths] if isinstance(paths, str | os.PathLike | Mapping) else paths:
@@ -68,10 +69,20 @@ def _same_file(one: Location, other: Location) -> bool:
 def _once_each(bundles: list[Bundle], notify: Notify) -> list[Bundle]:
     first: dict[str, Bundle] = {}
     for bundle in bundles:
-        if (kept := first.setdefault(bundle.id, bundle)) is not bundle:
+        if bundle.id not in first or (_is_companion(first[bundle.id]) and not _is_companion(bundle)):
+            first[bundle.id] = bundle
+    for bundle in bundles:
+        if (kept := first[bundle.id]) is not bundle:
             message = f"{bundle.name} {bundle.version} is a duplicate of the one in {kept.location}, which is used"
             notify(Notice("duplicate", message, bundle.location, skipped=True))
     return list(first.values())
+
+
+def _is_companion(bundle: Bundle) -> bool:
+    """Maven's further jars sort before the main one, and some have its name and version but none of its exports."""
+    return bundle.location.path.removesuffix("!/META-INF/MANIFEST.MF").endswith(
+        ("-sources.jar", "-javadoc.jar", "-tests.jar")
+    )
 
 
 def _refusal(summary: str, notices: list[Notice]) -> InputError:

@@ -67,6 +67,11 @@ def provides_java(framework: Bundle) -> bool:
     return any(capability.namespace == ENVIRONMENT for capability in framework.capabilities)
 
 
+def profiled_release(location: Location) -> int | None:
+    """The release whose profile a fact came from, if it came from one."""
+    return next((java for java in RELEASES if location.file == _location(java).file), None)
+
+
 def _environments(java: int) -> list[dict[str, Attribute]]:
     versions = [Version(1, minor) for minor in range(9)] + [Version(major) for major in range(9, java + 1)]
     compact = {f"JavaSE/compact{size}": versions[8:] for size in (1, 2, 3)}

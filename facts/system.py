@@ -5,7 +5,7 @@ import os
 from .errors import InputError
 from .location import Location
 from .model import BUNDLE, ENVIRONMENT, HOST, PACKAGE, SYSTEM_ALIAS, Bundle, Capability, Notice
-from .profile import DEFAULT_JAVA, built_in_framework, on_java, provides_java
+from .profile import DEFAULT_JAVA, built_in_framework, on_java, profiled_release, provides_java
 from .readers.collector import Collector
 from .readers.manifest import FRAMEWORKS
 from .readers.notices import Notify
@@ -38,23 +38,15 @@ def with_system(
     """
     release = java or DEFAULT_JAVA
     found = given or stored or _framework_among(bundles)
-    if not found:
-        system, phrase = on_java(built_in_framework(release), release), f"the built-in profile for Java {release}"
-    else:
-        system, phrase = found, f"{found.name} {found.version} from {os.path.basename(found.location.file)}"
-        if given and java and provides_java(given):
-            notify(
-                Notice("system", f"it says which Java it runs on, so Java {java} is not applied to it", given.location)
-            )
-        elif java or not (given or stored or provides_java(found)):
-            system, phrase = on_java(found, release), f"{phrase}, with the packages of Java {release}"
-        elif (
-            given
-            and not provides_java(given)
-            and any(r.namespace == ENVIRONMENT for b in bundles for r in b.requirements)
-        ):
-            message = "it provides no osgi.ee, which some bundles need; --java N adds that and the JDK's packages"
-            notify(Notice("system", message, found.location))
+    system = found or built_in_framework(release)
+    if given and java and provides_java(given):
+        notify(Notice("system", f"it says which Java it runs on, so Java {java} is not applied to it", given.location))
+    elif java or not (given or stored or provides_java(system)):
+        system = on_java(system, release)
+    elif given and not provides_java(given) and _needs_java(bundles):
+        message = "it provides no osgi.ee, which some bundles need; --java N adds that and the JDK's packages"
+        notify(Notice("system", message, given.location))
+    phrase = _described(system)
     others = []
     for bundle in bundles:
         if bundle is found or (found and bundle.location == found.location and bundle.id == found.id):
@@ -65,6 +57,19 @@ def with_system(
         else:
             others.append(bundle)
     return [system._replace(capabilities=tuple(map(_aliased, system.capabilities))), *others], phrase
+
+
+def _described(system: Bundle) -> str:
+    """From where its parts came, so that fact tables are described as their sources were."""
+    java = next((profiled_release(c.location) for c in system.capabilities if c.namespace == ENVIRONMENT), None)
+    if java and profiled_release(system.location):
+        return f"the built-in profile for Java {java}"
+    phrase = f"{system.name} {system.version} from {os.path.basename(system.location.file)}"
+    return f"{phrase}, with the packages of Java {java}" if java else phrase
+
+
+def _needs_java(bundles: list[Bundle]) -> bool:
+    return any(requirement.namespace == ENVIRONMENT for bundle in bundles for requirement in bundle.requirements)
 
 
 def _framework_among(bundles: list[Bundle]) -> Bundle | None:

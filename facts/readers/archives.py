@@ -4,17 +4,14 @@ import io
 import posixpath
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
-from functools import partial
 from typing import IO, Any
 
-from ..errors import InputError
 from ..limits import limit, over_limit
 from ..location import Location
 from .files import File, reading
-from .jar_directory import manifests_in
+from .jar_directory import Entry, manifests_in
 
 _COMPRESSIONS = {b"\x1f\x8b": "gzip", b"BZh": "bz2", b"\xfd7zXZ\0": "lzma"}
-_LARGEST_TAR_HEADER = 1 << 20
 
 
 def is_zip(head: bytes) -> bool:
@@ -56,7 +53,7 @@ def decompressed(file: File, head: bytes) -> File:
 
 
 class Member(File):
-    def __init__(self, archive: "Archive", path: str, size: int, opener: Callable[[], IO[bytes] | None]) -> None:
+    def __init__(self, archive: "Archive", path: str, size: int, opener: Callable[[], IO[bytes]]) -> None:
         outer = archive.location
         self.location = Location(outer.file, 0, f"{outer.entry}!/{path}" if outer.entry else path)
         self.archive, self.path, self.size, self._opener = archive, path, size, opener
@@ -66,7 +63,7 @@ class Member(File):
         if not self._opened:
             self._opened = True
             self.archive.outermost.spend(self.size or 0)
-        return self._opener() or io.BytesIO()
+        return self._opener()
 
     def beside(self, relative: str) -> File | None:
         return self.archive.find(posixpath.normpath(posixpath.join(posixpath.dirname(self.path), relative)))
@@ -85,7 +82,7 @@ class Archive:
         """The member at `path`, or else one whose path differs only in case."""
         return self.members.get(path) or self._caseless.get(path.lower())
 
-    def add(self, name: str, size: int, opener: Callable[[], IO[bytes] | None]) -> None:
+    def add(self, name: str, size: int, opener: Callable[[], IO[bytes]]) -> None:
         self.outermost._members_left -= 1
         if self.outermost._members_left < 0:
             raise over_limit("archive_members", "the number of its members", self.outermost.location)
@@ -118,68 +115,16 @@ def open_archive(
             # Seeking back in compressed data starts it over, and a zip is read from its end.
             held = outer or (file is not packed and not tar)
             stream = stack.enter_context(io.BytesIO(file.read("archive_bytes")) if held else file.open())
-            for name, (size, opener) in manifests_in(stream).items() if manifests_suffice and not tar else ():
-                archive.add(name, size, opener)
-            if not archive.members:
-                (_list_tar if tar else _list_zip)(stream, archive, wanted)
+            manifests = manifests_in(stream) if manifests_suffice and not tar else []
+            for name, size, opener in manifests or _listing(stream, file.location, tar):
+                if wanted(name):
+                    archive.add(name, size, opener)
+                elif tar:
+                    archive.outermost.spend(size)  # to pass over it is to unpack it
         yield archive
 
 
-def _list_zip(stream: IO[bytes], archive: Archive, wanted: Callable[[str], bool]) -> None:
-    import zipfile
+def _listing(stream: IO[bytes], location: Location, tar: bool) -> Iterator[Entry]:
+    from .listings import tar_entries, zip_entries  # zipfile and tarfile are slow to import
 
-    def opened(info: zipfile.ZipInfo) -> IO[bytes]:
-        # zipfile puts no bound on what the other methods unpack, and Java reads none of them.
-        if info.flag_bits & 1 or info.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
-            cause = "is encrypted, or compressed by a method other than deflate; pack it again as a plain zip"
-            raise InputError(cause, archive.location)
-        return contents.open(info)
-
-    try:
-        contents = zipfile.ZipFile(stream)
-    except zipfile.BadZipFile:
-        raise InputError("is truncated, or is not a zip or jar at all", archive.location) from None
-    for info in contents.infolist():
-        if not info.filename.endswith("/") and wanted(info.filename):
-            archive.add(info.filename, info.file_size, partial(opened, info))
-
-
-class _TarStream:
-    """tarfile reads an extended header whole, whatever size it claims."""
-
-    def __init__(self, stream: IO[bytes]) -> None:
-        self.seek, self.tell, self.seekable, self._read = stream.seek, stream.tell, stream.seekable, stream.read
-        self.listing = True
-
-    def read(self, size: int) -> bytes:
-        if self.listing and not 0 <= size <= _LARGEST_TAR_HEADER:
-            raise ValueError("a member's header is too large")
-        return self._read(size)
-
-
-def _list_tar(stream: IO[bytes], archive: Archive, wanted: Callable[[str], bool]) -> None:
-    import tarfile
-
-    guarded: Any = _TarStream(stream)
-    contents = tarfile.TarFile(fileobj=guarded)
-    most, last, listed = limit("archive_members"), -1, 0
-    for count, info in enumerate(contents, 1):
-        if count > most:
-            raise over_limit("archive_members", "the number of its members", archive.location)
-        if info.size < 0 or info.offset <= last:
-            raise ValueError("a member has a negative size")
-        last = info.offset
-        if not (info.isfile() and wanted(info.name)):
-            archive.outermost.spend(info.size)  # to pass over it is to unpack it
-        elif info.size > limit("archive_bytes"):
-            raise over_limit("archive_bytes", f"the unpacked size of {info.name}", archive.location)
-        else:
-            listed += info.size
-            if listed > limit("unpacked_bytes"):
-                raise over_limit("unpacked_bytes", "all that is unpacked from it", archive.location)
-            archive.add(info.name, info.size, partial(contents.extractfile, info))
-    # tarfile takes a cut or garbled header for the end of the archive, which is really a block of zeros.
-    stream.seek(contents.offset)
-    if stream.read(512) != bytes(512):
-        raise ValueError("it has no end-of-archive mark")
-    guarded.listing = False
+    return (tar_entries if tar else zip_entries)(stream, location)

@@ -25,8 +25,8 @@ _HEAD = 1 << 16  # enough to reach the root element past a licence
 
 
 class Collector:
-    def __init__(self, java: int | None, system: bool = False) -> None:
-        self.java, self.system = java, system
+    def __init__(self, java: int | None, system: bool = False, avoid: str | None = None) -> None:
+        self.java, self.system, self.avoid = java, system, avoid
         self.bundles: list[Bundle] = []
         self.libraries: list[Document] = []
         self.notices: list[Notice] = []
@@ -39,7 +39,7 @@ class Collector:
         if paths == [pattern] and not os.path.isdir(pattern):
             self._file(named_file(pattern, "index_bytes"), named=True)
         else:
-            self._folder(walk(paths, is_candidate, self.notices.append), named=frozenset(paths))
+            self._folder(walk(paths, is_candidate, self.notices.append, self.avoid), named=frozenset(paths))
         if self._count() == before:
             self.notices.append(left_out(NotABundle("holds no bundles"), Location(pattern)))
 

@@ -33,12 +33,18 @@ def expand(path: str) -> list[str]:
     return sorted({os.path.normpath(match) for match in matches}, key=os.fsencode)
 
 
-def walk(roots: list[str], wanted: Callable[[str], bool], notify: Notify) -> Iterator[DiskFile]:
+def walk(
+    roots: list[str], wanted: Callable[[str], bool], notify: Notify, avoid: str | None = None
+) -> Iterator[DiskFile]:
     """The roots that are files, and the files below the others whose names are `wanted`.
 
-    They come in the order of their paths' bytes. What links lead to is met once.
+    They come in the order of their paths' bytes. What links lead to is met once. The folder `avoid` is entered only
+    as a root.
     """
     seen: set[tuple[int, int]] = set()
+    if avoid and os.path.isdir(avoid) and os.path.realpath(avoid) not in map(os.path.realpath, roots):
+        status = os.stat(avoid)
+        seen.add((status.st_dev, status.st_ino))
     pending = roots[::-1]
     while pending:
         path = pending.pop()

@@ -1,11 +1,12 @@
 """The bundle that a jar, or a manifest lying in a folder, describes."""
 
+import codecs
 import re
 from collections.abc import Callable
 
 from ..model import Bundle, Notice
 from .archives import open_archive
-from .decoding import read_document
+from .decoding import decode, read_document, wide_encoding
 from .files import File
 from .formats import P2
 from .headers import parse_headers
@@ -36,7 +37,12 @@ def _tells_what_it_is(path: str) -> bool:
 def bundle_from_file(manifest: File, java: int | None, notify: Notify, *, system: bool = False) -> Bundle:
     """A multi-release bundle is read as it is on that release of Java, or as its base where `java` is None."""
     remarks: list[Notice] = []
-    text = read_document(manifest, remarks.append, "manifest_bytes").text
+    data = manifest.read("manifest_bytes")
+    text = decode(data, manifest.location, remarks.append)
+    # To Equinox a byte-order mark is part of the first header's name.
+    if wide_encoding(data) or (data.startswith(codecs.BOM_UTF8) and not text.lower().startswith("manifest-version")):
+        message = "this was read, but a framework needs UTF-8 with no byte-order mark: save it so"
+        remarks.append(as_saved(message, manifest.location._replace(line=1)))
     headers = parse_headers(text, manifest.location, remarks.append)
     if "bundle-symbolicname" in headers:  # how a plain jar's manifest was saved is of no interest
         for remark in remarks:

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 from ..errors import InputError
 from ..filter import escape, parse_filter
+from ..java_numbers import double_or_none
 from ..location import Location
 from ..model import BUNDLE, HOST, IDENTITY, Bundle, Capability, Header, Notice, Requirement, version_attribute
 from ..table_format import COLUMNS, ESSENTIAL, FORMAT_VERSION, implied_attributes, parse_parameters
@@ -125,16 +126,18 @@ def _capability(row: Row, bundle: Bundle) -> Capability:
         attributes[namespace] = name
     if version := row.version_text("version"):
         attributes[version_attribute(namespace)] = parse_version(version)
-    directives = _directives(row, "uses")
+    directives = _directives(row)
+    if uses := row.text("uses"):
+        directives["uses"] = uses
     return checked_capability(namespace, attributes, directives, row.location)._replace(location=_origin(row, bundle))
 
 
 def _requirement(row: Row, bundle: Bundle) -> Requirement:
-    namespace, directives = _namespace(row), _directives(row, "resolution")
-    if row.text("resolution") not in ("", "mandatory", "optional", "dynamic"):
-        raise InputError(
-            f"expected optional, dynamic or nothing under resolution, not {excerpt(row.text('resolution'))}"
-        )
+    namespace, directives = _namespace(row), _directives(row)
+    if resolution := row.text("resolution").lower():
+        directives["resolution"] = resolution
+    if resolution not in ("", "mandatory", "optional", "dynamic"):
+        raise InputError(f"expected optional, dynamic or nothing under resolution, not {excerpt(resolution)}")
     terms = f"({namespace}={'*'.join(map(escape, name.split('*')))})" if (name := row.text("name")) else ""
     if range_ := row.version_text("range"):
         terms += parse_range(range_).filter_terms(version_attribute(namespace))
@@ -154,17 +157,15 @@ def _namespace(row: Row) -> str:
     return row.text("namespace")
 
 
-def _directives(row: Row, own_column: str) -> dict[str, str]:
-    directives = {name: str(value) for name, value in parse_parameters(row.text("directives")).items()}
-    return {**directives, own_column: value} if (value := row.text(own_column)) else directives
+def _directives(row: Row) -> dict[str, str]:
+    return {name: str(value) for name, value in parse_parameters(row.text("directives")).items()}
 
 
 def _line(row: Row) -> int:
-    # pandas makes 7.0 of a column with gaps, and a spreadsheet may group thousands.
-    digits = row.text("line").removesuffix(".0").translate(dict.fromkeys(map(ord, ",.' \xa0\u202f"))) or "0"
-    if not digits.isdecimal() or len(digits) > 12:
-        raise InputError(f"expected a whole number under line, not {excerpt(row.text('line'))}")
-    return int(digits)
+    number = double_or_none(row.text("line").replace(",", "") or "0")  # such as 7.0 from pandas, or 1,234
+    if number is None or not 0 <= number < 2**53:
+        raise InputError(f"expected a number under line, not {excerpt(row.text('line'))}")
+    return int(number)
 
 
 def _origin(row: Row, bundle: Bundle | None = None) -> Location:

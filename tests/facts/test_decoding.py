@@ -37,6 +37,15 @@ def test_a_file_means_the_same_however_it_is_saved(tmp_path, name, way):
     assert meaning(saved) == meaning(clean)
 
 
+@pytest.mark.parametrize(
+    ("first", "encoding", "warnings"),
+    [("", "utf-16", 1), ("", "utf-8-sig", 1), ("Manifest-Version: 1.0\n", "utf-8-sig", 0)],
+)
+def test_an_encoding_that_would_mislead_a_framework_is_told(tmp_path, first, encoding, warnings):
+    inventory = load_inventory([lay_out(tmp_path, {"a.MF": (first + manifest()).encode(encoding)})])
+    assert ["framework needs UTF-8" in notice.message for notice in inventory.notices] == [True] * warnings
+
+
 def test_a_fold_may_fall_inside_a_character():
     notices = []
     assert decode(b"A: \xe2\r\n \x82\xac!\r\nB: 1\r\n", HERE, notices.append) == "A: €\n !\nB: 1\n"

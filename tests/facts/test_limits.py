@@ -38,6 +38,7 @@ def nested_filter(depth):
         ("archive_bytes", 10, {"x.tgz": tarred({"a.jar": jar()}, "gz")}),
         ("unpacked_bytes", 10, {"x.zip": zipped({"a.jar": jar()})}),
         ("archive_members", 1, {"x.tar": tarred({"a.jar": jar(), "b": ""})}),
+        ("archive_members", 1, {"x.zip": zipped({"a.jar": jar(), "b": ""})}),
         ("archive_depth", 2, {"x.zip": zipped({"y.zip": zipped({"a.jar": jar()})})}),
         ("referral_depth", 0, {"x.xml": index('<referral url="y.xml"/>'), "y.xml": index(resource("a"))}),
         ("filter_depth", 4, {"x.MF": nested_filter(5)}),
@@ -51,7 +52,7 @@ def test_each_limit_says_how_to_raise_it(tmp_path, monkeypatch, name, low, files
     monkeypatch.setenv(variable, str(low))
     with pytest.raises(LimitError, match=rf"x\..* over the limit of {low}.*set {variable} to raise it"):
         load_inventory([path])
-    monkeypatch.setenv(variable, "1_000")
+    monkeypatch.setenv(variable, "100_000")
     assert names(load_inventory([path])) == ["a"]
 
 

@@ -1,5 +1,6 @@
 import os
 import zipfile
+import zlib
 
 import pytest
 from input_files import jar, lay_out, manifest, names, tarred, zipped
@@ -74,6 +75,21 @@ def test_a_maven_tree_lists_what_it_leaves_out(tmp_path):
     ]
     with pytest.raises(InputError, match=r"(?s)nothing may be left out.*cut\.jar.*and 2 more"):
         load_inventory([tmp_path], strict=True)
+
+
+def test_a_sources_jar_never_stands_in_for_its_bundle(tmp_path):
+    lay_out(tmp_path, {"a-1-sources.jar": jar("a"), "a-1.jar": jar("a", "Export-Package: p")})
+    assert load_inventory([tmp_path]).bundles[1].capabilities[-1].name == "p"
+
+
+def test_a_compressed_tar_is_not_started_over_for_each_member(tmp_path, monkeypatch):
+    lay_out(tmp_path, {"all.tgz": tarred({f"{n}.jar": jar(f"n{n}") + bytes(20_000) for n in range(40)}, "gz")})
+    started, decompressor = [], zlib.decompressobj
+    monkeypatch.setattr(
+        zlib, "decompressobj", lambda *args, **given: started.append(given) or decompressor(*args, **given)
+    )
+    assert len(names(load_inventory([tmp_path / "all.tgz"]))) == 40
+    assert sum("wbits" in given for given in started) < 10
 
 
 def test_a_folder_is_read_in_the_order_of_its_paths(tmp_path):

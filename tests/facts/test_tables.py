@@ -61,7 +61,7 @@ def test_the_tables_give_back_what_was_read(original, tables, named):
         original.libraries,
     )
     assert again.bundles[1].headers[-2:] == original.bundles[1].headers[-2:]
-    assert again.notices == ()
+    assert (again.system, again.notices) == (original.system, ())
 
 
 @pytest.mark.parametrize("corpus", ["debian", "eclipse-sdk.xml.gz"])
@@ -93,6 +93,11 @@ def test_a_bundles_version_is_changed_in_one_cell(tables):
     assert {str(c.attributes["bundle-version"]) for c in bundle.capabilities if "bundle-version" in c.attributes} == {
         "2.10.0"
     }
+
+
+def test_words_and_numbers_in_other_spellings(original, tables):
+    edit(tables / "requirements.csv", '"optional","(k=v)","","","4"', '"OPTIONAL","(k=v)","","","4E+00"')
+    assert (meanings(again := load_inventory([tables])), places(again)) == (meanings(original), places(original))
 
 
 def test_tables_written_by_hand_need_few_columns(tmp_path):
