@@ -22,6 +22,7 @@ DEFAULTS = {
     "manifest_lines": 200_000,
     "manifest_facts": 200_000,
     "rows": 5_000_000,
+    "pydatalog_rows": 200_000,
 }
 
 

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from typing import Any
 
 from ...facts.errors import InputError
-from ...facts.version import Version, parse_range, version_or_none
+from ...facts.version import Version, VersionRange, parse_range, version_or_none
 from .syntax import Value
 
 Test = Callable[[Value, Value], bool]
@@ -27,10 +27,18 @@ def _ordering(holds: Callable[[Any, Any], bool]) -> Test:
     return test
 
 
+def as_range(value: Value) -> VersionRange:
+    """Also reads `(1,)`, as which a filter's "later than 1" is printed."""
+    text = str(value).strip()
+    if text.startswith(("(", "[")) and text.endswith(",)") and (low := version_or_none(text[1:-2])):
+        return VersionRange(low, includes_low=text[0] == "[")
+    return parse_range(text)
+
+
 def _in_range(value: Value, range_: Value) -> bool:
     version = _as_version(value)
     try:
-        return version is not None and parse_range(str(range_)).includes(version)
+        return version is not None and as_range(range_).includes(version)
     except InputError:
         return False
 

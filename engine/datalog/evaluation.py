@@ -1,6 +1,7 @@
 """One door to the two evaluators."""
 
 from collections.abc import Iterable
+from contextlib import suppress
 
 from ...facts.errors import WhywireError
 from .budget import RowBudget
@@ -11,6 +12,7 @@ ENGINES = ("auto", "pydatalog", "clingo")
 
 # Measured by benchmarks/threshold.py; docs/performance.md has the figures.
 MOST_FACTS_FOR_PYDATALOG = 200
+MOST_STEPS_FOR_PYDATALOG = 500  # few facts can have a huge result, so pyDatalog may also give up on the way
 
 
 def check_engine(engine: str) -> str:
@@ -28,12 +30,17 @@ def evaluate(
     derived = [goal for goal in goals if goal not in given]
     if not derived:
         return given
-    if check_engine(engine) == "auto":
-        needed = (predicate for predicate in program.needed_for(derived) if predicate not in program.definitions)
-        small = sum(len(facts.get(predicate, ())) for predicate in needed) <= MOST_FACTS_FOR_PYDATALOG
-        engine = "pydatalog" if small else "clingo"
-    if engine == "pydatalog":
-        from .rounds import evaluate as run
-    else:
-        from .grounder import evaluate as run
-    return given | run(program, facts, derived, RowBudget() if limited else None)
+    if check_engine(engine) == "pydatalog" or (engine == "auto" and _has_few_facts(program, facts, derived)):
+        from . import rounds
+
+        with suppress(rounds.TooLarge):
+            most_steps = MOST_STEPS_FOR_PYDATALOG if engine == "auto" else None
+            return given | rounds.evaluate(program, facts, derived, RowBudget() if limited else None, most_steps)
+    from . import grounder
+
+    return given | grounder.evaluate(program, facts, derived, RowBudget() if limited else None)
+
+
+def _has_few_facts(program: Program, facts: Relations, goals: list[str]) -> bool:
+    needed = (predicate for predicate in program.needed_for(goals) if predicate not in program.definitions)
+    return sum(len(facts.get(predicate, ())) for predicate in needed) <= MOST_FACTS_FOR_PYDATALOG

@@ -54,13 +54,13 @@ class Grounder:
             else:
                 self.add_rows(rename(predicate), facts.get(predicate, ()))
 
-    def ground(self) -> None:
+    def ground(self, budget: RowBudget | None = None) -> None:
         check_time()
         self._parts += 1
         part = f"part{self._parts}"
         self.control.add(part, [], "\n".join(self._statements))
         self._statements.clear()
-        self.control.ground([(part, [])], _Tests(self.symbols))
+        self.control.ground([(part, [])], _Tests(self.symbols, budget))
         check_time()
 
     def rows(self, predicate: str, arity: int) -> list[Row]:
@@ -96,12 +96,13 @@ class Grounder:
 
 
 class _Tests:
-    def __init__(self, symbols: Symbols) -> None:
+    def __init__(self, symbols: Symbols, budget: RowBudget | None) -> None:
         self._symbols = symbols
+        self._count = budget.spend if budget else check_time
         self._answers = clingo.Number(0), clingo.Number(1)
 
     def test(self, which: clingo.Symbol, left: clingo.Symbol, right: clingo.Symbol) -> clingo.Symbol:
-        check_time()
+        self._count()
         value = self._symbols.value
         return self._answers[TESTS[_TEST_NAMES[which.number]](value(left.number), value(right.number))]
 
@@ -118,11 +119,16 @@ def evaluate(
     program: Program, facts: Relations, goals: Collection[str], budget: RowBudget | None
 ) -> dict[str, set[Row]]:
     grounder = Grounder()
+    needed = program.needed_for(goals)
     if budget:
+        # The facts go first, so that they are not counted.
+        grounder.add_predicates(program, [name for name in needed if name not in program.definitions], facts)
+        grounder.ground()
         grounder.control.register_observer(_RowCounter(budget))
-    grounder.add_predicates(program, program.needed_for(goals), facts)
+        needed = [name for name in needed if name in program.definitions]
+    grounder.add_predicates(program, needed, facts)
     grounder.add_text("#show." + "".join(f"#show {goal}/{program.arities[goal]}." for goal in goals))
-    grounder.ground()
+    grounder.ground(budget)
     relations: dict[str, set[Row]] = {goal: set() for goal in goals}
     with grounder.control.solve(yield_=True) as models:
         for symbol in next(iter(models)).symbols(shown=True):

@@ -2,7 +2,9 @@
 
 import ast
 import re
+import threading
 import warnings
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from ...facts.version import version_or_none
@@ -12,7 +14,14 @@ _COMPARISONS = {ast.Eq: "==", ast.NotEq: "!=", ast.Lt: "<", ast.LtE: "<=", ast.G
 _PREDICATE = re.compile(r"[a-z][A-Za-z0-9_]*")
 _VARIABLE = re.compile(r"[A-Z_][A-Za-z0-9_]*")
 _SIGNATURE = re.compile(r"^# ([a-z]\w*)\(([\w, ]*)\): (.*(?:\n#  +\S.*)*)", re.MULTILINE)
+_PARSING = threading.Lock()  # the filters of warnings belong to the whole process
 _BRACKETS = "put each comparison in brackets, as in (X != Y), and join conditions with &"
+_HINTS = {
+    ":-": "a rule is written head <= body",
+    r"^\s*&|(&|<=)\s*$": "put a body of several lines in brackets, as in p(X) <= ( ... )",
+    r"[\s(,]\d+\.\d+\.\d": 'put a version in quotes, as in "1.2.3"',
+    "[\u201c\u201d\u2018\u2019]": "use straight quotes",
+}
 
 
 class RuleFile(NamedTuple):
@@ -40,7 +49,7 @@ def parse_rules(text: str, source: str) -> RuleFile:
                 )
     signatures = [
         Signature(name, tuple(arguments.replace(",", " ").split()), re.sub(r"\n# +", " ", meaning), source)
-        for name, arguments, meaning in _SIGNATURE.findall(reader.text)
+        for name, arguments, meaning in _SIGNATURE.findall("\n".join(reader.lines))
     ]
     return RuleFile(tuple(rules), tuple(declared), tuple(signatures))
 
@@ -56,18 +65,21 @@ def parse_goal(text: str, source: str = "goal") -> tuple[Literal, ...]:
 class _Reader:
     def __init__(self, text: str, source: str) -> None:
         self.lines = re.split(r"\r\n?|\n", text)
-        self.text = "\n".join(self.lines)
+        # Python's parser minds indentation, and spaces after a backslash. Datalog does not.
+        self.bare_lines = [line.strip() for line in self.lines]
+        self.text = "\n".join(self.bare_lines)
         self.source = source
 
     def expressions(self) -> list[ast.expr]:
         try:
-            with warnings.catch_warnings():
+            with _PARSING, warnings.catch_warnings():
                 warnings.simplefilter("ignore")
                 module = ast.parse(self.text)
         except SyntaxError as error:
             line = min(error.lineno or 1, len(self.lines))
-            position = Position(self.source, line, max((error.offset or 1) - 1, 0), self.lines[line - 1])
-            hint = "; a rule is written head <= body" if ":-" in position.text else ""
+            column = self.indent(line) + max((error.offset or 1) - 1, 0)
+            position = Position(self.source, line, column, self.lines[line - 1])
+            hint = next((f"; {hint}" for sign, hint in _HINTS.items() if re.search(sign, position.text)), "")
             raise position.error(f"syntax error: {error.msg}{hint}") from None
         except (RecursionError, MemoryError):
             raise Position(self.source).error("syntax error: it is too long or nested too deeply") from None
@@ -80,10 +92,20 @@ class _Reader:
             expressions.append(statement.value)
         return expressions
 
-    def position(self, node: ast.expr | ast.stmt) -> Position:
-        text = self.lines[node.lineno - 1]
-        column = node.col_offset if text.isascii() else len(text.encode()[: node.col_offset].decode())
-        return Position(self.source, node.lineno, column, text)
+    def indent(self, line: int) -> int:
+        return len(self.lines[line - 1]) - len(self.lines[line - 1].lstrip())
+
+    def column(self, node: ast.expr | ast.stmt) -> int:
+        bare = self.bare_lines[node.lineno - 1]
+        offset = node.col_offset if bare.isascii() else len(bare.encode()[: node.col_offset].decode())
+        return self.indent(node.lineno) + offset
+
+    def position(self, node: ast.expr | ast.stmt, terms: Sequence[ast.expr] = ()) -> Position:
+        columns = tuple([self.column(term) for term in terms if term.lineno == node.lineno])
+        return Position(self.source, node.lineno, self.column(node), self.lines[node.lineno - 1], columns)
+
+    def typed(self, node: ast.expr) -> str:
+        return self.bare_lines[node.lineno - 1].encode()[node.col_offset : node.end_col_offset].decode()
 
     def conjunction(self, node: ast.expr) -> tuple[Literal, ...]:
         literals, waiting = [], [node]
@@ -107,7 +129,7 @@ class _Reader:
                 if isinstance(left, ast.BinOp) or isinstance(right, ast.BinOp):
                     raise self.position(node).error(f"{_BRACKETS}; there is no arithmetic")
                 terms = self.term(left), self.term(right)
-                return Literal(_COMPARISONS[type(comparison)], terms, False, self.position(node))
+                return Literal(_COMPARISONS[type(comparison)], terms, False, self.position(node, [left, right]))
             case ast.BinOp(op=ast.BitOr()) | ast.BoolOp(op=ast.Or()):
                 raise self.position(node).error('there is no "or": write one rule for each alternative')
         raise self.position(node).error(f"expected a condition such as p(X) or ~p(X); {_BRACKETS}")
@@ -119,7 +141,7 @@ class _Reader:
             )
         if node.keywords:
             raise self.position(node.keywords[0].value).error("arguments are given by position, not by name")
-        return Literal(node.func.id, tuple(map(self.term, node.args)), False, self.position(node))
+        return Literal(node.func.id, tuple(map(self.term, node.args)), False, self.position(node, node.args))
 
     def term(self, node: ast.expr) -> Term:
         match node:
@@ -127,13 +149,13 @@ class _Reader:
                 return Variable(name)
             case ast.Constant(value=str() as text):
                 return text
-            case ast.Constant(value=int() as number) if not isinstance(number, bool):
+            case ast.Constant(value=int() as number) if not isinstance(number, bool) and number < 2**63:
                 return number
-            case ast.UnaryOp(op=ast.USub(), operand=ast.Constant(value=int() as number)):
+            case ast.UnaryOp(op=ast.USub(), operand=ast.Constant(value=int() as number)) if number < 2**63:
                 return -number
             case ast.Constant(value=float()):
                 # As a number 1.10 would be 1.1, so go by what was typed.
-                if version := version_or_none(ast.get_source_segment(self.text, node) or ""):
+                if version := version_or_none(self.typed(node)):
                     return version
         raise self.position(node).error(
             "expected a variable (with a capital first letter), a whole number, or text in quotes"

@@ -10,6 +10,14 @@ def is_lookup(literal: Literal) -> bool:
     return not literal.negated and literal.predicate not in TESTS
 
 
+def has_constant(literal: Literal) -> bool:
+    return not all(isinstance(term, Variable) for term in literal.terms)
+
+
+def variables_of(literals: Iterable[Literal]) -> list[Variable]:
+    return list(dict.fromkeys(variable for literal in literals for variable in literal.variables))
+
+
 def plan(body: Iterable[Literal], bound: Iterable[Variable], size: Callable[[str], int]) -> list[Literal]:
     """Tests as soon as they can be decided, else the lookup with most to go on. Unsafe literals are left out."""
     known, waiting, ordered = set(bound), list(body), []
@@ -21,8 +29,8 @@ def plan(body: Iterable[Literal], bound: Iterable[Variable], size: Callable[[str
         may_bind = literal.predicate == "==" and not literal.negated and ANYTHING not in unknown
         return len(unknown) <= may_bind
 
-    def promise(literal: Literal) -> tuple[int, int]:
-        return len(known.intersection(literal.variables)), -size(literal.predicate)
+    def promise(literal: Literal) -> tuple[int, bool, int]:
+        return len(known.intersection(literal.variables)), has_constant(literal), -size(literal.predicate)
 
     while chosen := next(filter(decidable, waiting), None) or max(
         filter(is_lookup, waiting), key=promise, default=None

@@ -14,20 +14,25 @@ from pyDatalog import Logic, pyEngine, pyParser
 from ..clock import check_time
 from .budget import RowBudget
 from .builtins import TESTS
-from .planning import plan
+from .planning import is_lookup, plan, variables_of
 from .program import Program
 from .symbols import Symbols
 from .syntax import ANYTHING, Literal, Relations, Row, Rule, Variable
 
 Codes = tuple[int, ...]
+_HELD = "the number of rows that pyDatalog holds for one rule (the engine clingo needs far less memory)"
 _LogicClass: Any = getattr(Logic, "Logic", Logic)
 
 
+class TooLarge(Exception):
+    """The rules need more steps than were allowed."""
+
+
 def evaluate(
-    program: Program, facts: Relations, goals: Collection[str], budget: RowBudget | None
+    program: Program, facts: Relations, goals: Collection[str], budget: RowBudget | None, most_steps: int | None = None
 ) -> dict[str, set[Row]]:
     with _logic_of_our_own():
-        rounds = _Rounds(budget)
+        rounds = _Rounds(budget, most_steps)
         for stratum in program.strata(goals):
             if stratum[0] in program.definitions:
                 rounds.derive(stratum, [rule for predicate in stratum for rule in program.definitions[predicate]])
@@ -52,10 +57,12 @@ def _logic_of_our_own() -> Iterator[None]:
 
 
 class _Rounds:
-    def __init__(self, budget: RowBudget | None) -> None:
+    def __init__(self, budget: RowBudget | None, most_steps: int | None) -> None:
         self.symbols = Symbols()
         self.relations: dict[str, set[Codes]] = {}
         self._budget = budget
+        self._steps_left = float("inf") if most_steps is None else most_steps
+        self._room: RowBudget | None = None
         self._asserted: set[str] = set()
         self._selections: dict[tuple[object, ...], str] = {}
         self._serial = count()
@@ -77,6 +84,8 @@ class _Rounds:
         while any(news.values()):
             for predicate, rows in news.items():
                 self.add(predicate, rows)
+                if self._budget:
+                    self._budget.spend(len(rows))
             latest, news = news, {predicate: set() for predicate in stratum}
             for rule in rules:
                 for index, literal in enumerate(rule.body):
@@ -102,7 +111,7 @@ class _Rounds:
         return Literal(self._selections[key], variables, literal.negated)
 
     def _ask(self, rule: Rule, *first: Literal) -> set[Codes]:
-        check_time()
+        self._step(())
         bound = [variable for literal in first for variable in literal.variables]
         body = [*first, *plan(rule.body, bound, lambda predicate: len(self.relations[predicate]))]
         if any(
@@ -111,15 +120,25 @@ class _Rounds:
             return set()
         name = f"_{next(self._serial)}"
         head = self._terms(rule.head)
-        self._define_test(f"{name}_counted", self._count, len(head))
-        conditions = [*map(self._condition, body), pyEngine.Literal(_own(f"{name}_counted"), head)]
+        conditions, known = [], set[Variable]()
+        for index, literal in enumerate(body):
+            conditions.append(self._condition(literal))
+            if is_lookup(literal) and not known.issuperset(variables := variables_of(body[: index + 1])):
+                known.update(variables)
+                self._define_test(f"{name}_{index}", self._step, len(variables))
+                conditions.append(pyEngine.Literal(_own(f"{name}_{index}"), self._terms(Literal("", tuple(variables)))))
+        self._room = RowBudget("pydatalog_rows", _HELD) if self._budget else None
         pyEngine.assert_(pyEngine.Clause(pyEngine.Literal(_own(name), head), conditions))
         answers = pyEngine.Literal(_own(name), [pyEngine.Var(f"A{index}") for index in range(len(head))]).ask()
         return {tuple(answer[: len(rule.head.terms)]) for answer in answers}
 
-    def _count(self, _row: Iterable[int]) -> bool:
-        if self._budget:
-            self._budget.spend()
+    def _step(self, _row: Iterable[int]) -> bool:
+        """Called for each row of each partial join, all of which pyDatalog keeps until the rule is answered."""
+        self._steps_left -= 1
+        if self._steps_left < 0:
+            raise TooLarge
+        if self._room:
+            self._room.spend()
         check_time()
         return True
 

@@ -11,6 +11,7 @@ from ...facts.version import Version
 Value = str | int | Version
 Row = tuple[Value, ...]
 Relations = Mapping[str, Collection[Row]]
+_SHOWN_EACH_SIDE = 120
 
 
 class Variable(NamedTuple):
@@ -30,10 +31,15 @@ class Position(NamedTuple):
     line: int = 0
     column: int = 0
     text: str = ""  # the whole line
+    term_columns: tuple[int, ...] = ()  # of a literal's terms, as far as they are on this line
+
+    def of_term(self, index: int) -> "Position":
+        return self._replace(column=self.term_columns[index]) if index < len(self.term_columns) else self
 
     def error(self, cause: str) -> RuleError:
-        shown = self.text.replace("\t", " ")
-        caret = f"\n    {shown}\n    {' ' * self.column}^" if shown.strip() else ""
+        start = max(0, self.column - _SHOWN_EACH_SIDE)
+        shown = self.text[start : self.column + _SHOWN_EACH_SIDE].replace("\t", " ")
+        caret = f"\n    {shown}\n    {' ' * (self.column - start)}^" if shown.strip() else ""
         return RuleError(cause + caret, Location(self.source, self.line))
 
 
@@ -54,7 +60,7 @@ class Literal(NamedTuple):
 
     def __str__(self) -> str:
         terms = [show_term(term) for term in self.terms]
-        if self.predicate.isidentifier():
+        if self.predicate[:1] not in ("=", "!", "<", ">"):
             return f"{'~' * self.negated}{self.predicate}({', '.join(terms)})"
         return f"{'~' * self.negated}({terms[0]} {self.predicate} {terms[1]})"
 
