@@ -29,8 +29,8 @@ class Matcher:
             return self._by_namespace.get(namespace, [])
         return self._by_name.get((namespace, name), [])
 
-    def names(self, namespace: str) -> list[str]:
-        return [name for within, name in self._by_name if within == namespace]
+    def by_name(self, namespace: str) -> list[tuple[str, list[str]]]:
+        return [(name, keys) for (within, name), keys in self._by_name.items() if within == namespace]
 
     def matches(self, requirement: Requirement) -> list[str]:
         """By falling version, and then in the order read. Identical filters are matched once."""

@@ -49,6 +49,14 @@ class BundleFacts(Mapping[str, Rows]):
         return len(_BUILDERS)
 
     @cached_property
+    def versions(self) -> dict[str, list[str]]:
+        """The bundles of each name, in the order read."""
+        versions: dict[str, list[str]] = {}
+        for key, bundle in self.bundles.items():
+            versions.setdefault(bundle.name, []).append(key)
+        return versions
+
+    @cached_property
     def matcher(self) -> Matcher:
         return Matcher(self.capabilities)
 
@@ -60,7 +68,13 @@ class BundleFacts(Mapping[str, Rows]):
     def only(self, keys: Iterable[str]) -> "BundleFacts":
         """These bundles and the system bundle, in the order read."""
         kept = {self.system, *keys}
-        return BundleFacts(bundle for key, bundle in self.bundles.items() if key in kept)
+        if len(kept) == len(self.bundles):
+            return self
+        fewer = BundleFacts(bundle for key, bundle in self.bundles.items() if key in kept)
+        present = fewer.capabilities.__contains__
+        known = self.matches
+        fewer.matches = {key: list(filter(present, known[key])) for key in fewer.requirements if key in known}
+        return fewer
 
 
 def _saying(directive: str, value: str) -> Callable[[BundleFacts], Rows]:

@@ -38,7 +38,7 @@ def listed(items: Sequence[str], most: int = 4, conjunction: str = "and") -> str
     return f"{', '.join(shown[:-1])} {conjunction} {shown[-1]}" if len(shown) > 1 else "".join(shown)
 
 
-def aligned(rows: Sequence[Sequence[str]], gap: str = "  ", widest: int = 72) -> list[str]:
+def aligned(rows: Sequence[Sequence[str]], gap: str = "  ", widest: int = 120) -> list[str]:
     """Lines with their columns lined up. One very long cell does not push all the others out."""
     cells = [[one_line(cell) for cell in row] for row in rows]
     widths: dict[int, int] = {}

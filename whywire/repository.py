@@ -1,8 +1,8 @@
 """A set of bundles, and the questions that can be asked of it."""
 
 import os
-from collections.abc import Iterable, Mapping
-from functools import cached_property
+from collections.abc import Callable, Iterable, Mapping
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
 
 from .engine.clock import progress, time_limit
@@ -12,6 +12,9 @@ from .engine.resolver.resolving import best_wiring
 from .engine.rulebook import check_model
 from .facts.errors import InputError
 from .facts.loading import Inventory, load_inventory
+from .facts.location import Location
+from .facts.lookup import find_bundles
+from .facts.readers.wiring import StatedWiring, read_wiring, stated_wiring
 from .facts.relations import BundleFacts
 from .reports.resolution import Resolution
 from .reports.table import Table
@@ -19,8 +22,14 @@ from .reports.table import Table
 if TYPE_CHECKING:
     import pandas as pd
 
+    from .reports.explanation import Explanation
+    from .reports.verification import Verification
+    from .reports.wirings import Wirings
+
 Path = str | os.PathLike[str]
 Paths = Path | Iterable[Path] | Mapping[str, Any]
+WiringSource = Path | Resolution | Mapping[str, Any]
+DEFAULT_LIMIT = 100
 
 
 def load(
@@ -34,19 +43,17 @@ def load(
 ) -> "Repository":
     """Read jars, manifests, folders, archives, repository indexes or fact tables. See docs/inputs.md."""
     progress("reading")
-    inventory = load_inventory(paths, system=system, java=java, strict=strict)  # type: ignore[arg-type]
-    return Repository(inventory, check_model(model), check_engine(engine), java)
+    read: Callable[..., Inventory] = partial(load_inventory, java=java, strict=strict)
+    return Repository(read(paths, system=system), read, check_model(model), check_engine(engine))
 
 
 class Repository:
     """Made by `load`, and never changed. Each `timeout` is in seconds, and raises OutOfTime."""
 
-    def __init__(
-        self, inventory: Inventory, model: str, engine: str, java: int | None, pinned: Wiring | None = None
-    ) -> None:
+    def __init__(self, inventory: Inventory, read: Callable[..., Inventory], model: str, engine: str) -> None:
         self._inventory = inventory
-        self._java = java
-        self._problem = Problem(BundleFacts(inventory.bundles), model, engine, pinned or Wiring())
+        self._read = read
+        self._problem = Problem(BundleFacts(inventory.bundles), model, engine)
 
     def __repr__(self) -> str:
         return f"<Repository of {len(self._inventory.bundles)} bundles>"
@@ -65,6 +72,69 @@ class Repository:
         with time_limit(timeout):
             return Resolution(self._problem, self._wiring, self.system)
 
+    def why(self, bundle: str, *, fixes: bool = True, timeout: float | None = None) -> "Explanation":
+        """`bundle` is `name@version`, or a name for its highest version. If time runs out late, see `complete`."""
+        from .engine.diagnosis.diagnosing import diagnose
+        from .reports.explanation import Explanation
+
+        with time_limit(timeout):
+            key = find_bundles(self._problem.facts, bundle)[0]
+            return Explanation(diagnose(self._problem, vars(self).get("_wiring"), key, fixes), fixes)
+
+    def verify(self, wiring: WiringSource, *, timeout: float | None = None) -> "Verification":
+        """`wiring` is a Resolution, its `to_dict()`, or the path of a file that holds that."""
+        from .engine.diagnosis.verifying import sides_of_violations
+        from .engine.resolver.stated import check_stated
+        from .reports.verification import Verification
+
+        with time_limit(timeout):
+            checked = check_stated(self._problem, _stated(wiring))
+            return Verification(checked, sides_of_violations(checked))
+
+    def wirings(
+        self, bundle: str, *, limit: int | None = DEFAULT_LIMIT, count_only: bool = False, timeout: float | None = None
+    ) -> "Wirings":
+        """The distinct legal wirings of a bundle and of what it reaches."""
+        from .engine.resolver.enumeration import all_wirings
+        from .reports.wirings import Wirings
+
+        with time_limit(timeout):
+            key = find_bundles(self._problem.facts, bundle)[0]
+            return Wirings(self._problem.facts, key, all_wirings(self._problem, key, limit, keep=not count_only))
+
+    def what_if(
+        self, *, add: Paths = (), remove: str | Iterable[str] = (), pinned: WiringSource | None = None
+    ) -> "Repository":
+        """Another repository: without the bundles named, with those in the paths, and extending the wiring given."""
+        from .facts.what_if import adding, removing
+
+        names = [remove] if isinstance(remove, str) else remove
+        inventory = removing(
+            self._inventory, {key for name in names for key in find_bundles(self._problem.facts, name)}
+        )
+        if add:
+            inventory = adding(inventory, self._read(add))
+        changed = Repository(inventory, self._read, self._problem.model, self._problem.engine)
+        if pinned is None and self._problem.pinned.resolved:
+            pinned = Resolution(self._problem, self._problem.pinned, self.system)
+        if pinned is not None:
+            changed._pin(pinned)
+        return changed
+
+    def _pin(self, wiring: WiringSource) -> None:
+        from .engine.resolver.stated import check_stated
+        from .reports.verification import Verification
+
+        stated = _stated(wiring)
+        checked = check_stated(self._problem, stated)
+        # A wiring may be given in part: the search supplies the mandatory wires that it leaves out.
+        broken = checked._replace(violations=tuple(each for each in checked.violations if each[0] != "unwired"))
+        if not broken.legal:
+            raise InputError(f"cannot be pinned here. {Verification(broken, {})}", stated.location)
+        self._problem = self._problem._replace(pinned=checked.wiring)
+        if checked.violations and best_wiring(self._problem) is None:
+            raise InputError(f"cannot be pinned here, nor completed. {Verification(checked, {})}", stated.location)
+
     def _notices_table(self) -> Table:
         rows = [(n.kind, n.skipped, n.location.path, n.location.line, n.message) for n in self._inventory.notices]
         return Table(("kind", "skipped", "file", "line", "message"), rows)
@@ -72,6 +142,11 @@ class Repository:
     @cached_property
     def _wiring(self) -> Wiring:
         wiring = best_wiring(self._problem)
-        if wiring is None:
-            raise InputError("the pinned wires cannot all hold here; `whywire verify` says what they break")
+        assert wiring is not None, "what is pinned has been checked"
         return wiring
+
+
+def _stated(wiring: WiringSource) -> StatedWiring:
+    if isinstance(wiring, str | os.PathLike):
+        return read_wiring(wiring)
+    return stated_wiring(wiring.to_dict() if isinstance(wiring, Resolution) else wiring, Location("the wiring"))

@@ -1,7 +1,7 @@
 """A first reason for every bundle that does not resolve, at next to no cost."""
 
 from ...facts.relations import declarer
-from ..resolver.problem import Problem, Wiring, column
+from ..resolver.problem import Problem, Wiring
 
 
 def first_reasons(problem: Problem, wiring: Wiring) -> dict[str, tuple[str, list[str]]]:
@@ -11,9 +11,7 @@ def first_reasons(problem: Problem, wiring: Wiring) -> dict[str, tuple[str, list
     if not unresolved:
         return {}
     hosting = Wiring(wiring.resolved, frozenset(w for w in wiring.wires if facts.bundles[w[0]].fragment))
-    found = problem.supposing(asked=column(unresolved)).derive(
-        "root_cause", "beaten_by", wiring=hosting, topics=["diagnosis/missing.dl"]
-    )
+    found = problem.derive("root_cause", "beaten_by", wiring=hosting, topics=["diagnosis/missing.dl"])
     order = {key: index for index, key in enumerate(facts.requirements)}
     reasons: dict[str, tuple[str, list[str]]] = {}
     for bundle, requirement in sorted(found["root_cause"], key=lambda row: (declarer(row[1]) != row[0], order[row[1]])):

@@ -52,10 +52,11 @@ class Dropped(NamedTuple):
     requirement: str
     reason: str  # missing, unresolved, pinned or conflict
     near_misses: tuple[NearMiss, ...] = ()
+    violations: tuple[Violation, ...] = ()  # what a wire would break
 
 
 class Edit(NamedTuple):
-    kind: str  # widen, amend, optional, import, export, add, java, remove or refresh
+    kind: str  # widen, respell, amend, import, add, platform, refresh, remove or optional
     bundle: str
     requirement: str = ""  # the one that is changed, or that is to be met
     replacement: Requirement | None = None

@@ -26,6 +26,9 @@ class Wiring(NamedTuple):
     def relations(self) -> Relations:
         return {"resolved": column(self.resolved), "wire": sorted(self.wires)}
 
+    def only(self, bundles: Collection[str]) -> "Wiring":
+        return Wiring(self.resolved.intersection(bundles), frozenset(w for w in self.wires if w[0] in bundles))
+
     def without(self, bundles: Collection[str]) -> "Wiring":
         return Wiring(self.resolved.difference(bundles), frozenset(w for w in self.wires if w[0] not in bundles))
 
@@ -38,10 +41,23 @@ class Problem(NamedTuple):
     given: Relations = MappingProxyType({})  # rows of the other declared predicates, such as wanted and waived
     topics: tuple[str, ...] = ()  # further rule files, which may define such predicates as hidden and favoured
 
+    @property
+    def separable(self) -> bool:
+        """Whether bundles bear on each other only through their filters and names. Further rules may join others."""
+        return not self.topics and not self.given.get("on_demand")
+
     def supposing(self, **rows: Iterable[Row]) -> "Problem":
         """The same problem with more rows of the named predicates."""
         more = {name: list(dict.fromkeys([*self.given.get(name, ()), *added])) for name, added in rows.items()}
         return self._replace(given={**self.given, **more})
+
+    def only(self, bundles: Iterable[str]) -> "Problem":
+        """The same problem among these bundles, and the system bundle."""
+        facts = self.facts.only(bundles)
+        wanted = [row for row in self.given.get("wanted", ()) if row[0] in facts.bundles]
+        return self._replace(
+            facts=facts, pinned=self.pinned.only(facts.bundles), given={**self.given, "wanted": wanted}
+        )
 
     def program(self, *further: str) -> Program:
         return rulebook.resolution(self.model, *self.topics, *further)

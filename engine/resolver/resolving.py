@@ -1,15 +1,19 @@
 """The best legal wiring of a problem."""
 
-from .. import rulebook
 from ..clock import progress
-from ..datalog.evaluation import evaluate
-from .problem import Problem, Violation, Wiring
+from ..threads import in_threads
+from .checking import violations
+from .parts import Links
+from .problem import Problem, Wiring
 from .search import Search
+
+_SMALLEST_PART = 200
+_MOST_RETRIES = 8
 
 
 def best_wiring(problem: Problem) -> Wiring | None:
     """None only if what is pinned or wanted cannot hold."""
-    wiring = _with_favourites(problem) or Search(problem, "forbid", "rank").find()
+    wiring = _part_by_part(problem) or _at_once(problem)
     if wiring and problem.engine == "pydatalog":
         progress("checking the wiring in pyDatalog")
         if found := violations(problem, wiring):
@@ -17,10 +21,23 @@ def best_wiring(problem: Problem) -> Wiring | None:
     return wiring
 
 
-def violations(problem: Problem, wiring: Wiring) -> set[Violation]:
-    program = rulebook.narrowed(problem.program(), "check")
-    found = evaluate(program, problem.relations(wiring), ["violation"], problem.engine)["violation"]
-    return {(str(kind), str(bundle), str(subject)) for kind, bundle, subject in found}
+def _part_by_part(problem: Problem) -> Wiring | None:
+    """None unless there are parts, and they all come to the same answer for the bundles that they share."""
+    if len(problem.facts.bundles) < 2 * _SMALLEST_PART or not problem.separable:
+        return None
+    links = Links(problem.facts)
+    parts = links.parts(_SMALLEST_PART)
+    if len(parts) < 2:
+        return None
+    found = in_threads(lambda part: _at_once(problem.only(part)), parts, "resolving unrelated parts")
+    wirings = [wiring for wiring in found if wiring]
+    if len(wirings) < len(parts) or len({wiring.only(links.shared) for wiring in wirings}) > 1:
+        return None
+    return Wiring(frozenset().union(*(w.resolved for w in wirings)), frozenset().union(*(w.wires for w in wirings)))
+
+
+def _at_once(problem: Problem) -> Wiring | None:
+    return _with_favourites(problem) or _steadiest(problem, Search(problem, "forbid", "rank"), [])
 
 
 def _with_favourites(problem: Problem) -> Wiring | None:
@@ -31,4 +48,22 @@ def _with_favourites(problem: Problem) -> Wiring | None:
         return None
     search = Search(problem, "forbid", "rank", guards=["favourites"])
     resolved = search.literals("resolved")
-    return search.find([resolved[favourite] for favourite in search.rows("favourite")])
+    return _steadiest(problem, search, [resolved[favourite] for favourite in search.rows("favourite")])
+
+
+def _steadiest(problem: Problem, search: Search, assumptions: list[int]) -> Wiring | None:
+    """The best wiring, passing over those that a framework could misread."""
+    wiring = search.find(assumptions)
+    tried: set[object] = set()
+    for _ in range(_MOST_RETRIES):
+        if not (wiring and search.ambiguous):
+            break
+        from .readings import fragile_combinations
+
+        fresh = fragile_combinations(problem, wiring) - tried
+        if not fresh:
+            break
+        tried |= fresh
+        search.discourage(sorted(map(sorted, fresh)))
+        wiring = search.find(assumptions)
+    return wiring

@@ -8,6 +8,7 @@ conflict. What it adds is always a part of the plain rules, so it never loses a 
 import re
 from collections import ChainMap
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
+from functools import partial
 from itertools import count
 from typing import Any, cast
 
@@ -48,6 +49,7 @@ class Search:
         self._watched: dict[str, set[str]] = {}
         self._clashes: list[tuple[Violation, int]] = []
         self.core: list[int] = []
+        self.ambiguous = False  # whether the last wiring found has a second reading; see readings.dl
 
         text = "".join(rules.text(f"search/{part}.lp") for part in ("choose", *parts))
         mentioned = [name for name in re.findall(r"\b(\w+)\(", text) if name in self._program.arities]
@@ -66,7 +68,8 @@ class Search:
 
     def literals(self, predicate: str) -> dict[Any, int]:
         """For assumptions: the solver's name for each row of a predicate that the search's own files mention."""
-        return self._grounder.literals(predicate, self._program.arities[predicate])
+        found = self._grounder.literals(predicate, self._program.arities[predicate])
+        return {row: literal for row, literal in found.items() if literal}  # 0 is for a row that cannot hold
 
     def clash_literals(self) -> list[tuple[Violation, int]]:
         """Those of the clashes met so far. A clash may have several."""
@@ -109,13 +112,21 @@ class Search:
             self._grounder.ground()
             if not self._forbidding:
                 found = self._grounder.literals(rename("clash"), 3)
-                self._clashes += cast("dict[Violation, int]", found).items()
+                self._clashes += [(cast("Violation", row), literal) for row, literal in found.items() if literal]
         return bool(grown)
 
-    def every(self) -> Iterator[Wiring]:
-        """Each wiring that breaks nothing that is forbidden and watched."""
+    def discourage(self, combinations: Iterable[Collection[Wire]]) -> None:
+        """From now on, rank lower each wiring that has all the wires of one of these."""
+        serial = next(self._serial)
+        rows = [(f"{serial}.{number}", *wire) for number, wires in enumerate(combinations) for wire in sorted(wires)]
+        self._grounder.add_rows(f"fragile_{serial}", rows)
+        self._grounder.add_text(rules.text("search/fragile.lp").replace("fragile(", f"fragile_{serial}("))
+        self._grounder.ground()
+
+    def every(self) -> Iterator[Callable[[], Wiring]]:
+        """Each wiring that breaks nothing that is forbidden and watched. One that is only counted is never read."""
         cast("Any", self._grounder.control.configuration.solve).models = 0
-        return map(self._wiring, self._models(()))
+        return (partial(self._wiring, symbols) for symbols in self._models(()))
 
     def _best(self, assumptions: Sequence[int]) -> Wiring | None:
         best = None
@@ -142,8 +153,9 @@ class Search:
 
     def _check(self, wiring: Wiring) -> tuple[list[Any], list[Any]]:
         rename = self._renaming(())
-        self._add(self._checking, ["clash", "implicated"], wiring.relations(), rename)
+        self._add(self._checking, ["clash", "implicated", "ambiguous"], wiring.relations(), rename)
         self._grounder.ground()
+        self.ambiguous = bool(self._grounder.rows(rename("ambiguous"), 1))
         return self._grounder.rows(rename("clash"), 3), self._grounder.rows(rename("implicated"), 2)
 
     def _renaming(self, shared: Collection[str]) -> Renaming:

@@ -1,7 +1,8 @@
 % Rank the legal wirings. A higher level outweighs all below it.
-#minimize { 1@5, B : singleton_passed_over(B) }.
-#minimize { 1@4, F, Host : fragment_passed_over(F, Host) }.
-#minimize { 1@3, B : left_out(B) }.
+#minimize { 1@6, B : singleton_passed_over(B) }.
+#minimize { 1@5, F, Host : fragment_passed_over(F, Host) }.
+#minimize { 1@4, B : left_out(B) }.
+% Level 3 is in fragile.lp.
 #minimize { 1@2, F, Host : unattached(F, Host) }.
 #minimize { 1@1, B, R : forgone(B, R); 1@1, B, R, A, C : untaken(B, R, A, C) }.
 

@@ -4,9 +4,15 @@ import argparse
 from collections.abc import Sequence
 
 from ..engine.datalog.evaluation import ENGINES
+from ..facts.lookup import find_bundles
+from ..reports.words import listed
 from ..repository import Repository, load
 from ..rules import MODELS
 from .console import Console
+
+
+def add_bundle(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("bundle", metavar="BUNDLE", help="name@version, or a name for its highest version")
 
 
 def add_paths(parser: argparse.ArgumentParser) -> None:
@@ -63,3 +69,20 @@ def repository(args: argparse.Namespace, console: Console, paths: Sequence[str] 
     )
     console.notices(loaded._inventory.notices)
     return loaded
+
+
+def supposed_repository(args: argparse.Namespace, console: Console) -> Repository:
+    """The same, after the what-if options."""
+    loaded = repository(args, console)
+    if not (args.added or args.without or args.pinned):
+        return loaded
+    changed = loaded.what_if(add=args.added, remove=args.without, pinned=args.pinned)
+    console.notices(changed._inventory.notices[len(loaded._inventory.notices) :])
+    return changed
+
+
+def bundle(args: argparse.Namespace, console: Console, among: Repository) -> str:
+    chosen, *others = find_bundles(among._problem.facts, args.bundle)
+    if others:
+        console.say(f"note: answering for {chosen}; there is also {listed(others)}")
+    return chosen

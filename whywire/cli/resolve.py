@@ -15,6 +15,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace, console: Console) -> int:
-    resolution = options.repository(args, console).resolve()
+    resolution = options.supposed_repository(args, console).resolve()
     console.show(resolution._wires_table if args.wires and args.format != "json" else resolution, args.format)
     return FINE if resolution.ok else FINDING

@@ -49,5 +49,5 @@ def run(name: str, summary: str, arguments: list[str]) -> int:
 
 def _discard_output() -> None:
     """Or Python would fail again as it flushes at exit."""
-    if sys.stdout is sys.__stdout__:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    if sys.__stdout__ is not None and sys.stdout is sys.__stdout__:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.__stdout__.fileno())

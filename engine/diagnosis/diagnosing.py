@@ -1,0 +1,102 @@
+"""Why a bundle does or does not resolve."""
+
+from collections.abc import Iterator
+
+from ...facts.errors import OutOfTime
+from ...facts.relations import declarer
+from ..clock import progress
+from ..datalog.graph import reachable
+from ..resolver.parts import Links
+from ..resolver.problem import Problem, Wiring
+from .causes import conflicts, neighbourhood, resolved_or_none, supposing_mended
+from .dropped import dropped
+from .findings import Cause, Diagnosis, Fix
+from .fixes import Fixer
+from .missing import Doom
+
+
+def diagnose(problem: Problem, wiring: Wiring | None, bundle: str, fixes: bool = True) -> Diagnosis:
+    """`wiring` is the problem's best, if that is known. Raises OutOfTime only if not one cause is known by then."""
+    posed = _about(problem, bundle)
+    nearby = neighbourhood(posed, Links(posed.facts), [bundle])
+    known = wiring.only(nearby.facts.bundles) if wiring and posed is problem else None
+    causes: list[Cause] = []
+    found: list[Fix] = []
+    try:
+        doom = None if known and bundle in known.resolved else Doom(nearby)
+        if doom is None or bundle not in doom:
+            known = known or resolved_or_none(nearby)
+            if bundle in known.resolved:
+                return Diagnosis(problem, bundle, dropped=dropped(nearby, known, bundle))
+        assert doom is not None
+        for cause in _causes(nearby, known, bundle, doom):
+            causes.append(cause)
+        if fixes:
+            fixer = Fixer(posed, bundle, lambda edited: list(diagnose(edited, None, bundle, fixes=False).causes))
+            if known:
+                fixer.remember(nearby, known)
+            for fix in fixer.fixes(causes):
+                found.append(fix)
+    except OutOfTime:
+        if not causes:
+            raise
+        return Diagnosis(problem, bundle, tuple(causes), (), tuple(found), out_of_time=True)
+    return Diagnosis(problem, bundle, tuple(causes), (), tuple(sorted(found, key=lambda fix: len(fix.breaks))))
+
+
+def diagnose_all(problem: Problem, wiring: Wiring) -> dict[str, Diagnosis]:
+    """The causes of every bundle that is not resolved, without fixes."""
+    unresolved = [key for key in problem.facts.bundles if key not in wiring.resolved]
+    if not unresolved:
+        return {}
+    links = Links(problem.facts)
+    problem_of_those = neighbourhood(problem, links, unresolved)
+    doom = Doom(problem_of_those)
+    only_doomed = _only_doomed(problem_of_those, doom)
+    diagnoses = {}
+    for done, bundle in enumerate(unresolved):
+        progress("explaining", done, len(unresolved))
+        if bundle in only_doomed:
+            causes = doom.causes(bundle)
+        else:
+            nearby = neighbourhood(problem, links, [bundle])
+            causes = list(_causes(nearby, wiring.only(nearby.facts.bundles), bundle, doom))
+        diagnoses[bundle] = Diagnosis(problem, bundle, tuple(causes))
+    return diagnoses
+
+
+def _causes(problem: Problem, wiring: Wiring | None, bundle: str, doom: Doom) -> Iterator[Cause]:
+    missing = doom.causes(bundle)
+    yield from missing
+    seen = {(cause.bundle, cause.subject) for cause in missing}
+    for cause in conflicts(supposing_mended(problem, missing), None if missing else wiring, bundle, doom):
+        if cause.kind != "missing" or (cause.bundle, cause.subject) not in seen:
+            seen.add((cause.bundle, cause.subject))
+            yield cause
+
+
+def _about(problem: Problem, bundle: str) -> Problem:
+    """A question about one bundle must have an answer even if it fails, and asks for that bundle's own sake."""
+    on_demand = problem.given.get("on_demand", ())
+    if not problem.given.get("wanted") and (bundle,) not in on_demand:
+        return problem
+    return problem._replace(
+        given={**problem.given, "wanted": [], "on_demand": [r for r in on_demand if r != (bundle,)]}
+    )
+
+
+def _only_doomed(problem: Problem, doom: Doom) -> set[str]:
+    """Doomed bundles that have no other cause, found by one search in which everything missing is supposed mended."""
+    if not doom.missing:
+        return set()
+    wiring = resolved_or_none(problem.supposing(waived=[(key,) for key in doom.missing]))
+    # A bundle that took a doomed provider where it had a choice may owe its place to the mending of another's cause.
+    users: dict[str, list[str]] = {}
+    lucky = []
+    for space, requirement, supplier, capability in wiring.wires:
+        if not problem.facts.requirements[requirement].optional:
+            for provider in {supplier, declarer(capability)}:
+                users.setdefault(provider, []).extend({space, declarer(requirement)})
+                if provider in doom and requirement not in doom.starved and provider != space:
+                    lucky += [space, declarer(requirement)]
+    return {key for key in wiring.resolved if key in doom} - set(reachable(lucky, lambda key: users.get(key, ())))

@@ -1,0 +1,34 @@
+"""The optional requirements that a resolved bundle goes without."""
+
+from ...facts.relations import declarer
+from ..resolver.checking import violations
+from ..resolver.problem import Problem, Wiring
+from .findings import Dropped, NearMiss
+from .near_misses import BARS, near_misses
+
+
+def dropped(problem: Problem, wiring: Wiring, bundle: str) -> tuple[Dropped, ...]:
+    facts = problem.facts
+    own = [key for key, each in facts.requirements.items() if each.optional and declarer(key) == bundle]
+    wired = {wire[1] for wire in wiring.wires}
+    if not facts.bundles[bundle].fragment and wired.issuperset(own):
+        return ()
+    nearby = {bundle, *(declarer(match) for key in own for match in facts.matches[key])}
+    nearby |= {wire[2] for wire in wiring.wires if wire[0] in nearby and facts.bundles[wire[0]].fragment}
+    found = problem.only(nearby).derive(
+        "went_without_because", "on_offer", *BARS, wiring=wiring.only(nearby), topics=["diagnosis/dropped.dl"]
+    )
+    reasons = {requirement: (space, reason) for space, requirement, reason in sorted(found["went_without_because"])}
+    results = []
+    for key in (key for key in own if key in reasons):
+        space, reason = reasons[key]
+        if reason == "missing":
+            results.append(Dropped(key, reason, near_misses(facts, key, found)))
+            continue
+        offers = sorted(offer[1:] for offer in found["on_offer"] if offer[0] == key)
+        providers = tuple(NearMiss(reason, match) for match in [offer[1] for offer in offers] or facts.matches[key])
+        broken = []
+        if reason == "conflict":
+            broken = sorted(violations(problem, wiring._replace(wires=wiring.wires | {(space, key, *offers[0])})))
+        results.append(Dropped(key, reason, providers, tuple(broken)))
+    return tuple(results)

@@ -1,0 +1,128 @@
+"""Fixes that are known to work: each is applied to the facts, and the bundles that it touches are resolved again."""
+
+from collections.abc import Callable, Iterator, Sequence
+from itertools import groupby
+
+from ..clock import progress
+from ..resolver.parts import Links
+from ..resolver.problem import Problem, Wiring
+from .causes import neighbourhood, resolved_or_none, supposing_mended
+from .edits import applied, proposals
+from .findings import Cause, Edit, Fix
+
+_ENOUGH = 2  # once there are so many that break nothing, bolder kinds of change are not tried
+_MOST = 4
+_MOST_ROUNDS = 6
+_SURE = ("add", "platform", "optional")  # of a missing requirement
+
+
+class Fixer:
+    """`causes_in` finds the causes that a bundle still has in an edited problem."""
+
+    def __init__(self, problem: Problem, bundle: str, causes_in: Callable[[Problem], list[Cause]]) -> None:
+        self._problem = problem
+        self._links = Links(problem.facts)
+        self._bundle = bundle
+        self._causes_in = causes_in
+        self._before: dict[str, bool] = {}
+
+    def remember(self, part: Problem, wiring: Wiring) -> None:
+        """How a part of the problem resolves with no edit."""
+        self._before |= {key: key in wiring.resolved for key in part.facts.bundles}
+
+    def fixes(self, causes: Sequence[Cause]) -> Iterator[Fix]:
+        found: list[Fix] = []
+        for fix in self._single_edits(causes[0]) if len(causes) == 1 else ():
+            found.append(fix)
+            yield fix
+        if found:
+            return
+        for reluctant in (True, False):
+            fix = self._set_of_edits(causes, reluctant)
+            if fix and fix not in found:
+                found.append(fix)
+                yield fix
+
+    def _single_edits(self, cause: Cause) -> Iterator[Fix]:
+        total = harmless = 0
+        for _, edits in groupby(proposals(self._problem.facts, cause), key=lambda edit: edit.kind):
+            for edit in edits:
+                if fix := self._tried([edit]):
+                    yield fix
+                    total, harmless = total + 1, harmless + (not fix.breaks)
+                if total == _MOST:
+                    return
+            if harmless >= _ENOUGH:
+                return
+
+    def _set_of_edits(self, causes: Sequence[Cause], reluctant: bool) -> Fix | None:
+        """One edit for each cause, and for any that these uncover. `reluctant` leaves optional imports to the last."""
+        edits: list[Edit] = []
+        spare: list[Edit] = []
+        problem = self._problem
+        for _ in range(_MOST_ROUNDS):
+            before = len(edits)
+            for cause in causes:
+                edit = self._best_edit(problem, cause, causes, reluctant)
+                if edit and not _covered(problem, edit, edits):
+                    edits.append(edit)
+                    spare += [edit] * (before > 0 or _avoidable(problem, cause))
+            if len(edits) == before:
+                return None
+            if fix := self._tried(edits):
+                return self._pruned(fix, edits if before else spare)
+            problem = applied(self._problem, edits)
+            causes = self._causes_in(problem)
+        return None
+
+    def _best_edit(self, problem: Problem, cause: Cause, causes: Sequence[Cause], reluctant: bool) -> Edit | None:
+        """The first that is enough when the other causes are supposed mended."""
+        edits = proposals(problem.facts, cause)
+        if not reluctant and cause.kind == "missing":
+            edits.sort(key=lambda edit: edit.kind != "optional")
+        rest = supposing_mended(problem, [other for other in causes if other is not cause])
+        for edit in edits:
+            if (cause.kind == "missing" and edit.kind in _SURE) or self._bundle in self._outcome(rest, [edit])[1]:
+                return edit
+        return edits[-1] if edits else None
+
+    def _pruned(self, fix: Fix, spare: list[Edit]) -> Fix:
+        for edit in reversed(spare):
+            if len(fix.edits) > 1:
+                fix = self._tried([other for other in fix.edits if other is not edit]) or fix
+        return fix
+
+    def _outcome(self, problem: Problem, edits: Sequence[Edit]) -> tuple[set[str], frozenset[str]]:
+        """The bundles that the edits can bear on, and those of them that then resolve."""
+        progress("trying fixes")
+        edited = applied(problem, edits)
+        touched = {self._bundle, *(edit.bundle for edit in edits)}
+        touched |= self._links.around(touched & self._problem.facts.bundles.keys()) - self._links.shared
+        edited = neighbourhood(edited, Links(edited.facts), touched & edited.facts.bundles.keys())
+        return set(edited.facts.bundles), resolved_or_none(edited).resolved
+
+    def _tried(self, edits: Sequence[Edit]) -> Fix | None:
+        touched, resolved = self._outcome(self._problem, edits)
+        if self._bundle not in resolved:
+            return None
+        others = [key for key in self._problem.facts.bundles if key in touched and key != self._bundle]
+        if unknown := [key for key in others if key not in self._before]:
+            as_it_is = neighbourhood(self._problem, self._links, set(unknown) - self._links.shared)
+            self.remember(as_it_is, resolved_or_none(as_it_is))
+        mends = tuple(key for key in others if key in resolved and not self._before[key])
+        return Fix(tuple(edits), mends, tuple(key for key in others if self._before[key] and key not in resolved))
+
+
+def _covered(problem: Problem, edit: Edit, edits: list[Edit]) -> bool:
+    """Whether an earlier edit is the same, or supposes a provider that serves here too."""
+    if edit in edits or not edit.supposed:
+        return edit in edits
+    requirement = problem.facts.requirements[edit.requirement]
+    supposed = (capability for other in edits if other.supposed for capability in other.supposed.capabilities)
+    test = requirement.filter
+    return any(c.namespace == requirement.namespace and (not test or test.matches(c.attributes)) for c in supposed)
+
+
+def _avoidable(problem: Problem, cause: Cause) -> bool:
+    """Whether mending some other cause might make this one harmless."""
+    return cause.kind != "missing" or any(len(problem.facts.matches[step.requirement]) > 1 for step in cause.path)

@@ -1,0 +1,41 @@
+"""Requirements that nothing satisfies, with the shortest chain to each and what nearly satisfies it."""
+
+from typing import cast
+
+from ...facts.relations import declarer
+from ..datalog.proof import Prover
+from ..resolver.problem import Problem
+from .findings import Cause, NearMiss, Step
+from .near_misses import BARS, near_misses
+
+_TOPIC = "diagnosis/missing.dl"
+
+
+class Doom:
+    """One evaluation of the rules, from which the causes of any doomed bundle are read."""
+
+    def __init__(self, problem: Problem) -> None:
+        self._facts = problem.facts
+        self._found = problem.derive("missing", "waits_for", "root_cause", *BARS, topics=[_TOPIC])
+        self._prover = Prover(problem.program(_TOPIC).given("missing", "waits_for"), self._found, ["waits_for"])
+        self._near: dict[str, tuple[NearMiss, ...]] = {}
+        self._roots: dict[str, list[str]] = {}
+        order = {key: index for index, key in enumerate(self._facts.requirements)}
+        for bundle, requirement in sorted(self._found["root_cause"], key=lambda row: order[row[1]]):
+            self._roots.setdefault(bundle, []).append(requirement)
+        self.missing: list[str] = sorted(requirement for _, requirement in self._found["missing"])
+        self.starved: set[str] = {*self.missing, *(row[1] for row in self._found["waits_for"])}
+
+    def __contains__(self, bundle: str) -> bool:
+        return bundle in self._roots
+
+    def causes(self, bundle: str) -> list[Cause]:
+        """The nearest first."""
+        return sorted((self._cause(bundle, key) for key in self._roots.get(bundle, ())), key=lambda c: len(c.path))
+
+    def _cause(self, bundle: str, requirement: str) -> Cause:
+        links = cast("list[tuple[str, ...]]", self._prover.prove("root_cause", (bundle, requirement)).rows("waits_for"))
+        if requirement not in self._near:
+            self._near[requirement] = near_misses(self._facts, requirement, self._found)
+        path = tuple(Step(*link) for link in links)
+        return Cause("missing", declarer(requirement), requirement, path=path, near_misses=self._near[requirement])

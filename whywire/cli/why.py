@@ -1,0 +1,24 @@
+"""whywire why BUNDLE PATH..."""
+
+import argparse
+
+from . import options
+from .console import FINDING, FINE, OUT_OF_TIME, Console
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    options.add_bundle(parser)
+    options.add_paths(parser)
+    options.add_format(parser)
+    parser.add_argument("--no-fixes", action="store_true", help="give the causes only")
+    options.add_what_if(parser)
+    options.add_common(parser)
+
+
+def run(args: argparse.Namespace, console: Console) -> int:
+    repository = options.supposed_repository(args, console)
+    explanation = repository.why(options.bundle(args, console, repository), fixes=not args.no_fixes)
+    console.show(explanation, args.format)
+    if not explanation.complete:
+        return OUT_OF_TIME
+    return FINE if explanation.resolved else FINDING
