@@ -31,16 +31,19 @@ def load_inventory(
     java: int | None = None,
     strict: bool = False,
     avoid: str | None = None,
+    collector: Collector | None = None,
 ) -> Inventory:
     """Reads files, folders, patterns, and fact tables given as DataFrames by the tables' names.
 
     A file that cannot be used is left out with a notice, unless `strict`. Raises InputError if a path does not exist
     or if there is no bundle at all. `avoid` is a folder of output, which is passed over where it lies among the inputs.
+    A `collector` of the caller's gathers more than bundles, so with one there need be no bundle.
     """
     if java is not None:
         check_release(java)
     # Nothing says which Java a given system bundle runs on, so multi-release jars are then read as their base.
-    collector = Collector(java or (DEFAULT_JAVA if system is None else None), avoid=avoid)
+    needs_bundles = collector is None
+    collector = collector or Collector(java or (DEFAULT_JAVA if system is None else None), avoid=avoid)
     notices = collector.notices
     given = None if system is None else read_system(os.fspath(system), java, notices.append)
     for path in [paths] if isinstance(paths, str | os.PathLike | Mapping) else paths:
@@ -52,7 +55,7 @@ def load_inventory(
         given and given.headers
     ):  # it may lie among the inputs too, where it is refused for what only a system bundle may say
         notices[:] = [n for n in notices if not (n.kind == "malformed" and _same_file(n.location, given.location))]
-    if not collector.bundles:
+    if needs_bundles and not collector.bundles:
         raise _refusal("no bundle could be read", notices)
     bundles, phrase = with_system(
         _once_each(collector.bundles, notices.append), given, collector.stored_system, java, notices.append

@@ -23,6 +23,8 @@ _VERBS = {
     HOST: "is a fragment of",
     ENVIRONMENT: "needs",
     NATIVE: "has native code for",
+    "import-bundle": "imports bundle",
+    "import-library": "imports library",
 }
 _LONGEST_FILTER = 120
 

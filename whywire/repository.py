@@ -14,6 +14,7 @@ from .facts.errors import InputError
 from .facts.loading import Inventory, load_inventory
 from .facts.location import Location
 from .facts.lookup import find_bundles
+from .facts.model import Bundle
 from .facts.readers.wiring import StatedWiring, read_wiring, stated_wiring
 from .facts.relations import BundleFacts
 from .reports.resolution import Resolution
@@ -23,6 +24,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
     from .reports.explanation import Explanation
+    from .reports.order import StartOrder
     from .reports.verification import Verification
     from .reports.wirings import Wirings
 
@@ -51,9 +53,9 @@ class Repository:
     """Made by `load`, and never changed. Each `timeout` is in seconds, and raises OutOfTime."""
 
     def __init__(self, inventory: Inventory, read: Callable[..., Inventory], model: str, engine: str) -> None:
-        self._inventory = inventory
+        self._inventory, bundles = _with_imports_expanded(inventory, engine)
         self._read = read
-        self._problem = Problem(BundleFacts(inventory.bundles), model, engine)
+        self._problem = Problem(BundleFacts(bundles), model, engine)
 
     def __repr__(self) -> str:
         return f"<Repository of {len(self._inventory.bundles)} bundles>"
@@ -102,6 +104,13 @@ class Repository:
             key = find_bundles(self._problem.facts, bundle)[0]
             return Wirings(self._problem.facts, key, all_wirings(self._problem, key, limit, keep=not count_only))
 
+    def order(self, *, timeout: float | None = None) -> "StartOrder":
+        """The order in which the resolved bundles start, with its levels and cycles."""
+        from .reports.order import StartOrder
+
+        with time_limit(timeout):
+            return StartOrder(self._problem, self._wiring)
+
     def what_if(
         self, *, add: Paths = (), remove: str | Iterable[str] = (), pinned: WiringSource | None = None
     ) -> "Repository":
@@ -144,6 +153,16 @@ class Repository:
         wiring = best_wiring(self._problem)
         assert wiring is not None, "what is pinned has been checked"
         return wiring
+
+
+def _with_imports_expanded(inventory: Inventory, engine: str) -> tuple[Inventory, Iterable[Bundle]]:
+    """Few repositories use Import-Bundle, Import-Library or import-scope, and the others do not pay for them."""
+    headers = (header for bundle in inventory.bundles for header in bundle.headers)
+    if not any(h.name.lower() in ("import-bundle", "import-library") or "import-scope" in h.value for h in headers):
+        return inventory, inventory.bundles
+    from .engine.kernel.expansion import expanded_inventory
+
+    return expanded_inventory(inventory, engine)
 
 
 def _stated(wiring: WiringSource) -> StatedWiring:

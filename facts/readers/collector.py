@@ -34,12 +34,15 @@ class Collector:
         self._met: set[tuple[str, str]] = set()  # the indexes and the sets of tables, each of which is read once
         self._visits = 0
 
+    def wanted(self, path: str) -> bool:
+        return is_candidate(path)
+
     def add(self, pattern: str) -> None:
         paths, before = expand(pattern), self._count()
         if paths == [pattern] and not os.path.isdir(pattern):
             self._file(named_file(pattern, "index_bytes"), named=True)
         else:
-            self._folder(walk(paths, is_candidate, self.notices.append, self.avoid), named=frozenset(paths))
+            self._folder(walk(paths, self.wanted, self.notices.append, self.avoid), named=frozenset(paths))
         if self._count() == before:
             self.notices.append(left_out(NotABundle("holds no bundles"), Location(pattern)))
 
@@ -109,7 +112,7 @@ class Collector:
                 case "library":
                     self.libraries.append(read_document(file, notify, "manifest_bytes"))
                 case "archive":
-                    with open_archive(file, is_candidate) as archive:
+                    with open_archive(file, self.wanted) as archive:
                         self._folder(archive.members.values(), in_archive=True)
         except InputError as error:
             notify(left_out(error, file.location))
