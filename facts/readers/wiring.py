@@ -1,14 +1,13 @@
 """Wiring files: what `resolve --format json` writes, or the like from a running framework."""
 
-import json
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 from ..errors import InputError
 from ..location import Location
 from ..version import parse_version
-from .decoding import read_text
 from .files import StrPath
+from .json_files import read_json
 
 FORMAT_VERSION = 1
 
@@ -30,14 +29,7 @@ class StatedWiring(NamedTuple):
 
 
 def read_wiring(path: StrPath) -> StatedWiring:
-    location = Location(str(path))
-    try:
-        data = json.loads(read_text(path))
-    except json.JSONDecodeError as error:
-        raise InputError(f"is not JSON: {error.msg}", location._replace(line=error.lineno)) from None
-    except (RecursionError, ValueError):
-        raise InputError("is not a wiring: it is nested too deeply or holds too long a number", location) from None
-    return stated_wiring(data, location)
+    return stated_wiring(read_json(path, "a wiring"), Location(str(path)))
 
 
 def stated_wiring(data: Any, location: Location) -> StatedWiring:
