@@ -23,6 +23,7 @@ from .reports.table import Table
 if TYPE_CHECKING:
     import pandas as pd
 
+    from .engine.query.knowledge import Knowledge
     from .reports.explanation import Explanation
     from .reports.order import StartOrder
     from .reports.verification import Verification
@@ -30,6 +31,7 @@ if TYPE_CHECKING:
 
 Path = str | os.PathLike[str]
 Paths = Path | Iterable[Path] | Mapping[str, Any]
+Rules = Path | Iterable[Path]
 WiringSource = Path | Resolution | Mapping[str, Any]
 DEFAULT_LIMIT = 100
 
@@ -111,6 +113,41 @@ class Repository:
         with time_limit(timeout):
             return StartOrder(self._problem, self._wiring)
 
+    def query(self, goal: str, rules: Rules = (), *, timeout: float | None = None) -> "pd.DataFrame":
+        """A column for each variable of the goal. `rules` is Datalog text, a file, a folder, or several of these."""
+        from .engine.query.asking import ask
+        from .engine.query.scope import parse_all
+        from .facts.readers.rule_files import read_rules
+        from .reports.answers import QueryResult
+
+        with time_limit(timeout):
+            return QueryResult(ask(self._knowledge, goal, parse_all(read_rules(rules)))).table.frame()
+
+    def audit(
+        self,
+        rules: Rules = (),
+        *,
+        select: str | Iterable[str] | None = None,
+        ignore: str | Iterable[str] = (),
+        baseline: Path | None = None,
+        timeout: float | None = None,
+    ) -> "pd.DataFrame":
+        """A row for each finding of the built-in checks and of those in `rules`. See docs/audits.md."""
+        from .facts.readers.rule_files import read_rules
+        from .questions import run_audit
+        from .reports.audit import Audit
+
+        with time_limit(timeout):
+            return Audit(run_audit(self._knowledge, read_rules(rules), select, ignore, baseline)).table.frame()
+
+    def load_into_pydatalog(self, rules: Rules = (), *, prefix: str = "") -> None:
+        """Define the public predicates, and those of `rules`, in this thread's pyDatalog logic."""
+        from .engine.query.hosting import lend
+        from .engine.query.scope import parse_all
+        from .facts.readers.rule_files import read_rules
+
+        lend(self._knowledge, parse_all(read_rules(rules)), prefix)
+
     def what_if(
         self, *, add: Paths = (), remove: str | Iterable[str] = (), pinned: WiringSource | None = None
     ) -> "Repository":
@@ -147,6 +184,12 @@ class Repository:
     def _notices_table(self) -> Table:
         rows = [(n.kind, n.skipped, n.location.path, n.location.line, n.message) for n in self._inventory.notices]
         return Table(("kind", "skipped", "file", "line", "message"), rows)
+
+    @cached_property
+    def _knowledge(self) -> "Knowledge":
+        from .questions import repository_knowledge
+
+        return repository_knowledge(self._problem, lambda: self._wiring)
 
     @cached_property
     def _wiring(self) -> Wiring:

@@ -20,7 +20,8 @@ def variables_of(literals: Iterable[Literal]) -> list[Variable]:
 
 def plan(body: Iterable[Literal], bound: Iterable[Variable], size: Callable[[str], int]) -> list[Literal]:
     """Tests as soon as they can be decided, else the lookup with most to go on. Unsafe literals are left out."""
-    known, waiting, ordered = set(bound), list(body), []
+    given = set(bound)
+    known, waiting, ordered = set(given), list(body), []
 
     def decidable(literal: Literal) -> bool:
         unknown = [term for term in literal.terms if isinstance(term, Variable) and term not in known]
@@ -29,8 +30,10 @@ def plan(body: Iterable[Literal], bound: Iterable[Variable], size: Callable[[str
         may_bind = literal.predicate == "==" and not literal.negated and ANYTHING not in unknown
         return len(unknown) <= may_bind
 
-    def promise(literal: Literal) -> tuple[int, bool, int]:
-        return len(known.intersection(literal.variables)), has_constant(literal), -size(literal.predicate)
+    def promise(literal: Literal) -> tuple[int, int, bool, int]:
+        # To go on from what was just found avoids a product of two lookups that share only what was given.
+        shared = known.intersection(literal.variables)
+        return len(shared), len(shared - given), has_constant(literal), -size(literal.predicate)
 
     while chosen := next(filter(decidable, waiting), None) or max(
         filter(is_lookup, waiting), key=promise, default=None

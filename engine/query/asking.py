@@ -1,0 +1,36 @@
+"""A goal, and its answers."""
+
+from typing import TYPE_CHECKING, NamedTuple
+
+from ..datalog.parser import parse_goal
+from ..datalog.planning import variables_of
+from ..datalog.program import Program
+from ..datalog.syntax import Literal, Row, Rule
+from .derivation import Derivation
+from .knowledge import Knowledge
+from .scope import admit
+
+if TYPE_CHECKING:
+    from .steps import Step
+
+_GOAL = "'"  # no user can write this name
+
+
+class Answers(NamedTuple):
+    variables: tuple[str, ...]
+    rows: list[Row]
+    derivation: Derivation
+    predicate: str
+
+    def steps(self, row: Row) -> list["Step"]:
+        return self.derivation.steps(self.predicate, row)
+
+
+def ask(knowledge: Knowledge, goal: str, rules: Program) -> Answers:
+    """A variable whose name starts with _ is left out of the answers."""
+    body = parse_goal(goal)
+    shown = tuple(variable for variable in variables_of(body) if not variable.name.startswith("_"))
+    scope = admit(knowledge, rules + Program([Rule(Literal(_GOAL, shown, False, body[0].position), body)]))
+    predicate = scope.name(_GOAL)
+    derivation = Derivation(knowledge, scope.program, [predicate])
+    return Answers(tuple(variable.name for variable in shown), derivation.rows(predicate), derivation, predicate)

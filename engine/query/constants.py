@@ -1,0 +1,100 @@
+"""Each constant in a user's rules, read as the kind of value that it meets. What could never match is refused."""
+
+from collections.abc import Callable, Mapping
+
+from ...facts.errors import InputError
+from ...facts.version import Version, version_or_none
+from ..datalog.builtins import TESTS, as_range
+from ..datalog.syntax import Literal, Rule, Term, Value, Variable
+from .kinds import EQUATIONS, ORDERINGS, Kind, Kinds
+
+_TEXTS = {Kind.TEXT, Kind.FILE, Kind.SENTENCE}
+
+
+class ConstantReader:
+    def __init__(self, kinds: Kinds, header_spellings: Callable[[], Mapping[str, str]]) -> None:
+        self._kinds = kinds
+        self._header_spellings = header_spellings
+
+    def rule(self, number: int, rule: Rule) -> Rule:
+        self._check_joins(number, rule)
+        return Rule(self._literal(number, rule.head), tuple(self._literal(number, each) for each in rule.body))
+
+    def _literal(self, number: int, literal: Literal) -> Literal:
+        terms: list[Term] = []
+        for index, term in enumerate(literal.terms):
+            try:
+                self._check_use(number, literal, index)
+                terms.append(term if isinstance(term, Variable) else self._constant(number, literal, index, term))
+            except InputError as error:
+                raise literal.position.of_term(index).error(error.cause) from None
+        return literal._replace(terms=tuple(terms))
+
+    def _constant(self, number: int, literal: Literal, index: int, value: Value) -> Value:
+        if literal.predicate in (*EQUATIONS, *ORDERINGS):
+            kinds = self._kinds.of_term(number, literal.terms[1 - index])
+            if literal.predicate in ORDERINGS and kinds and kinds.isdisjoint({Kind.LINE, Kind.OTHER}):
+                # Beside text a number is a version, as which the text is then read: "10" comes after 9.
+                return _version(value) if Kind.VERSION in kinds or not isinstance(value, str) else value
+        elif literal.predicate in TESTS and literal.predicate != "in_range":
+            kinds = {Kind.TEXT}
+        else:
+            kinds = self._kinds.of_column(literal.predicate, index)
+        return self._as(kinds, value)
+
+    def _as(self, kinds: set[Kind], value: Value) -> Value:
+        if kinds == {Kind.VERSION}:
+            return _version(value)
+        if kinds == {Kind.RANGE}:
+            return str(as_range(value))
+        if kinds == {Kind.BUNDLE}:
+            return _bundle(value)
+        if kinds == {Kind.HEADER}:
+            return self._header_spellings().get(str(value).lower(), value)
+        if kinds == {Kind.LINE} and not isinstance(value, int):
+            raise InputError("expected a line number, without quotes")
+        if kinds and kinds <= _TEXTS:
+            if isinstance(value, Version):
+                raise InputError("expected text: put it in quotes")
+            return str(value)
+        if Kind.VERSION in kinds and isinstance(value, str) and version_or_none(value):
+            raise InputError(f'"{value}" could be a version or text, since the rules put both here: keep them apart')
+        return value
+
+    def _check_use(self, number: int, literal: Literal, index: int) -> None:
+        kinds = self._kinds.of_term(number, literal.terms[index])
+        if kinds == {Kind.RANGE} and literal.predicate in ORDERINGS:
+            raise InputError("a version range has no order: test it with in_range(Version, Range)")
+        if literal.predicate == "in_range" and (kinds == {Kind.BUNDLE} or (kinds == {Kind.RANGE} and index == 0)):
+            raise InputError(f"this is {next(iter(kinds)).value}, and the test is in_range(Version, Range)")
+
+    def _check_joins(self, number: int, rule: Rule) -> None:
+        """A version is never equal to text, so such a join would be empty without a word."""
+        met: dict[Term, Kind] = {}
+        for literal in sorted(rule.body, key=lambda each: each.predicate in TESTS):
+            for index, term in enumerate(literal.terms):
+                kinds = self._kinds.of_column(literal.predicate, index) if literal.predicate not in TESTS else set()
+                if literal.predicate in EQUATIONS and (other := met.get(literal.terms[1 - index])):
+                    kinds = {other}
+                if len(kinds) == 1 and isinstance(term, Variable) and term in literal.variables:
+                    (kind,) = kinds
+                    if met.setdefault(term, kind) != kind and Kind.VERSION in (kind, met[term]):
+                        test = "in_range" if Kind.RANGE in (kind, met[term]) else "<= and >=, which read text as one"
+                        raise literal.position.of_term(index).error(
+                            f"{term.name} is {met[term].value} and {kind.value}, which are never equal: "
+                            f"compare a version with another variable by {test}"
+                        )
+
+
+def _version(value: Value) -> Version:
+    if version := version_or_none(str(value)):
+        return version
+    hint = "; for a range use in_range(Version, Range)" if str(value).lstrip().startswith(("[", "(")) else ""
+    raise InputError(f'"{value}" is not a version, such as "1.2.0"{hint}')
+
+
+def _bundle(value: Value) -> str:
+    name, at, version = str(value).rpartition("@")
+    if not at:
+        raise InputError(f'a bundle is written name@version; for any version of it use bundle(B, "{value}", _)')
+    return f"{name}@{_version(version)}"

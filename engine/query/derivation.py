@@ -1,0 +1,54 @@
+"""Users' predicates, derived over some knowledge."""
+
+from collections.abc import Iterable, Sequence
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+from ..clock import progress
+from ..datalog.demand import DEMAND, on_demand
+from ..datalog.evaluation import evaluate
+from ..datalog.joins import in_stages
+from ..datalog.program import Program
+from ..datalog.syntax import Row
+from .knowledge import Knowledge
+
+if TYPE_CHECKING:
+    from ..datalog.proof import Prover
+    from .steps import Step
+
+
+class Derivation:
+    def __init__(self, knowledge: Knowledge, admitted: Program, goals: Sequence[str]) -> None:
+        self.knowledge = knowledge
+        self._goals = goals
+        program = on_demand(knowledge.program + admitted, goals, {*admitted.definitions, *knowledge.public})
+        self._program = in_stages(program, {rule.head.position.source for rule in admitted.rules})
+        self._rows = self._evaluate(goals)
+
+    def rows(self, goal: str) -> list[Row]:
+        """In order, versions as versions."""
+        try:
+            return sorted(self._rows[goal])
+        except TypeError:  # a column holds values of several types
+            return sorted(self._rows[goal], key=lambda row: [(type(value).__name__, value) for value in row])
+
+    def steps(self, goal: str, row: Row) -> list["Step"]:
+        """The shortest proof of the row, from its premises down, in the predicates that the user knows."""
+        from .steps import steps_of
+
+        return steps_of(self._prover.prove(goal, row), self.knowledge)
+
+    @cached_property
+    def _prover(self) -> "Prover":
+        from ..datalog.proof import Prover
+
+        needed = self._program.needed_for(self._goals)
+        return Prover(self._program.given(*(name for name in needed if name.endswith(DEMAND))), self._evaluate(needed))
+
+    def _evaluate(self, goals: Iterable[str]) -> dict[str, set[Row]]:
+        facts = self.knowledge.facts
+        for predicate in self._program.needed_for(goals):
+            if predicate not in self._program.definitions:
+                facts.get(predicate)  # any search that this takes reports its own progress
+        progress("evaluating the rules")
+        return evaluate(self._program, facts, goals, self.knowledge.engine, limited=True)

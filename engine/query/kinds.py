@@ -1,0 +1,97 @@
+"""Which kind of value each column holds, so that a constant can be read as what it is compared with."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
+from enum import Enum
+
+from ..datalog.builtins import TESTS
+from ..datalog.syntax import ANYTHING, Literal, Rule, Signature, Term, Variable
+
+
+class Kind(Enum):
+    VERSION = "a version"
+    RANGE = "a version range"
+    BUNDLE = "a bundle"
+    HEADER = "a header's name"
+    LINE = "a line number"
+    FILE = "a path"
+    SENTENCE = "a sentence"
+    TEXT = "text"
+    OTHER = "no version"
+
+
+_BY_ARGUMENT = {
+    "Version": Kind.VERSION,
+    "Range": Kind.RANGE,
+    "Header": Kind.HEADER,
+    "Line": Kind.LINE,
+    "File": Kind.FILE,
+    "Text": Kind.SENTENCE,
+    **dict.fromkeys(["B", "A", "Host", "Rival", "Other", "First"], Kind.BUNDLE),
+    **dict.fromkeys(["Name", "Package", "Used", "Namespace", "Value", "Kind", "Subject"], Kind.TEXT),
+}
+EQUATIONS = ("==", "!=")
+ORDERINGS = ("<", "<=", ">", ">=")
+
+Column = tuple[str, int]
+_Place = Column | tuple[int, Variable]  # a column, or a variable of the rule with this number
+
+
+class Kinds:
+    """Kinds flow from public predicates through users' rules. A column of constants takes the kind it is used as."""
+
+    def __init__(self, rules: Iterable[Rule], public: Mapping[str, Signature]) -> None:
+        self._kinds: defaultdict[_Place, set[Kind]] = defaultdict(set)
+        for name, signature in public.items():
+            for index, argument in enumerate(signature.arguments):
+                self._kinds[name, index].add(_BY_ARGUMENT.get(argument, Kind.OTHER))
+        self._flows: list[tuple[_Place, _Place]] = []  # values pass from the one to the other
+        self._uses: list[tuple[_Place, _Place]] = []  # the second is compared with the first
+        self._kinds["in_range", 0].add(Kind.VERSION)
+        self._kinds["in_range", 1].add(Kind.RANGE)
+        for number, rule in enumerate(rules):
+            self._flows += [(variable, column) for column, variable in _variables_in(number, rule.head)]
+            for literal in rule.body:
+                self._connect(number, literal)
+        self._spread(self._flows)
+        settled = {place for place, kinds in self._kinds.items() if kinds}
+        backwards = [(target, source) for source, target in self._flows]
+        self._spread([pair for pair in (*self._flows, *backwards, *self._uses) if pair[1] not in settled])
+
+    def of_column(self, predicate: str, index: int) -> set[Kind]:
+        return self._kinds[predicate, index]
+
+    def of_term(self, rule_number: int, term: Term) -> set[Kind]:
+        return self._kinds[rule_number, term] if isinstance(term, Variable) else set()
+
+    def _connect(self, number: int, literal: Literal) -> None:
+        pairs = _variables_in(number, literal)
+        if literal.predicate in (*EQUATIONS, *ORDERINGS):
+            if len(pairs) == 2:
+                binds = literal.predicate == "==" and not literal.negated
+                (self._flows if binds else self._uses).extend([(pairs[0][1], pairs[1][1]), (pairs[1][1], pairs[0][1])])
+        elif literal.predicate in TESTS:
+            self._uses += pairs
+        elif literal.negated:
+            self._uses += [*pairs, *((variable, column) for column, variable in pairs)]
+        else:
+            self._flows += pairs
+
+    def _spread(self, pairs: list[tuple[_Place, _Place]]) -> None:
+        targets: defaultdict[_Place, list[_Place]] = defaultdict(list)
+        for source, target in pairs:
+            targets[source].append(target)
+        waiting = list(targets)
+        for source in waiting:
+            for target in targets[source]:
+                if not self._kinds[source] <= self._kinds[target]:
+                    self._kinds[target] |= self._kinds[source]
+                    waiting.append(target)
+
+
+def _variables_in(number: int, literal: Literal) -> list[tuple[_Place, _Place]]:
+    return [
+        ((literal.predicate, index), (number, term))
+        for index, term in enumerate(literal.terms)
+        if isinstance(term, Variable) and term != ANYTHING
+    ]

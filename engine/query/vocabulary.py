@@ -1,0 +1,52 @@
+"""The knowledge of a repository: rules/vocabulary, over its facts and its best wiring."""
+
+from collections import ChainMap
+from collections.abc import Callable, Collection
+from functools import cache, partial
+from typing import Any
+
+from ...facts.details import DETAILS
+from .. import rulebook
+from ..datalog.evaluation import evaluate
+from ..datalog.graph import cycles_bottom_up
+from ..datalog.program import Program
+from ..datalog.syntax import Row
+from ..resolver.problem import Problem, Wiring
+from .knowledge import Knowledge, LazyRelations, public_predicates
+
+_SUPPORT = "vocabulary/support"
+
+
+def plain_vocabulary(model: str, *topics: str) -> Program:
+    own = "vocabulary", f"{_SUPPORT}/common.dl", f"{_SUPPORT}/{model}.dl"
+    return rulebook.topics("facts.dl", "resolution", model, *topics, *own)
+
+
+@cache
+def _vocabulary(model: str, *topics: str) -> Program:
+    return plain_vocabulary(model, *topics).narrowed(rulebook.topics(f"{_SUPPORT}/narrow.guards.dl").rules)
+
+
+def knowledge_of(problem: Problem, wiring: Callable[[], Wiring], diagnosed: Callable[[], Collection[Row]]) -> Knowledge:
+    """`wiring` and `diagnosed` are called only for a goal that needs them."""
+    lazy = LazyRelations(
+        resolved=lambda: wiring().relations()["resolved"],
+        wire=lambda: wiring().relations()["wire"],
+        diagnosed=diagnosed,
+        strong_component=lambda: _strong_components(knowledge),
+        **{predicate: partial(build, problem.facts) for predicate, build in DETAILS.items()},
+    )
+    layers: list[Any] = [lazy, problem.relations()]
+    program, public = _vocabulary(problem.model, *problem.topics), public_predicates("vocabulary")
+    knowledge = Knowledge(program, public, ChainMap(*layers), problem.facts, problem.engine, ("audits",))
+    return knowledge
+
+
+def _strong_components(knowledge: Knowledge) -> list[Row]:
+    edges: dict[str, list[str]] = {}
+    for bundle, provider in evaluate(knowledge.program, knowledge.facts, ["depends_on"], knowledge.engine)[
+        "depends_on"
+    ]:
+        edges.setdefault(str(bundle), []).append(str(provider))
+    components = map(sorted, cycles_bottom_up(edges, lambda bundle: edges.get(bundle, ())))
+    return [(bundle, members[0]) for members in components if len(members) > 1 for bundle in members]

@@ -1,0 +1,38 @@
+"""An audit's baseline: the findings that are accepted, each without versions, paths or lines."""
+
+from collections.abc import Iterable
+from typing import Any, NamedTuple
+
+from ..errors import InputError
+from ..location import Location
+from .json_files import read_json
+from .notices import Notify, ignore
+
+FORMAT_VERSION = 1
+
+
+class Entry(NamedTuple):
+    check: str
+    about: tuple[str, ...]
+
+
+def baseline_data(entries: Iterable[Entry]) -> dict[str, Any]:
+    """An entry is there as often as it was found."""
+    return {"format_version": FORMAT_VERSION, "baseline": [entry._asdict() for entry in sorted(entries)]}
+
+
+def read_baseline(path: str, notify: Notify = ignore) -> list[Entry]:
+    data, location = read_json(path, "a baseline", notify), Location(path)
+    version = data.get("format_version") if isinstance(data, dict) else None
+    if isinstance(version, int) and version > FORMAT_VERSION:
+        raise InputError(f"has format_version {version}, which needs a later whywire", location)
+    if version != FORMAT_VERSION or not isinstance(data.get("baseline"), list):
+        raise InputError("is not a baseline, as `audit --write-baseline` writes", location)
+    entries = []
+    for number, item in enumerate(data["baseline"], 1):
+        match item:
+            case {"check": str(check), "about": list(about)} if all(isinstance(name, str) for name in about):
+                entries.append(Entry(check, tuple(about)))
+            case _:
+                raise InputError(f'entry {number} must have a "check" and a list of text under "about"', location)
+    return entries

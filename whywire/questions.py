@@ -1,0 +1,64 @@
+"""Queries and audits, from what a user gives to what is shown."""
+
+import os
+from collections.abc import Callable, Collection, Iterable
+
+from .engine.datalog.syntax import Row
+from .engine.query.auditing import FAIL_ON, Findings, audit, choose
+from .engine.query.checks import built_in_checks, read_checks
+from .engine.query.knowledge import Knowledge
+from .engine.query.vocabulary import knowledge_of
+from .engine.resolver.problem import Problem, Wiring
+from .facts.errors import WhywireError
+from .facts.readers.baseline import read_baseline
+from .facts.readers.decoding import Document
+from .facts.readers.files import StrPath
+from .facts.readers.notices import Notify, ignore
+
+CheckIds = str | Iterable[str]
+
+
+def repository_knowledge(problem: Problem, wiring: Callable[[], Wiring]) -> Knowledge:
+    return knowledge_of(problem, wiring, lambda: _diagnosed(problem, wiring()))
+
+
+def run_audit(
+    knowledge: Knowledge,
+    rules: list[Document],
+    select: CheckIds | None = None,
+    ignored: CheckIds = (),
+    baseline: StrPath | None = None,
+    notify: Notify = ignore,
+) -> Findings:
+    checks = [*built_in_checks(knowledge.audits), *read_checks(rules)]
+    chosen = choose(checks, None if select is None else check_ids(select), check_ids(ignored))
+    return audit(knowledge, chosen, () if baseline is None else read_baseline(os.fspath(baseline), notify))
+
+
+def check_ids(given: CheckIds) -> list[str]:
+    """Each item may hold several, between commas."""
+    return ",".join([given] if isinstance(given, str) else given).replace(",", " ").split()
+
+
+def check_fail_on(level: str) -> str:
+    if level not in FAIL_ON:
+        raise WhywireError(f'an audit cannot fail on "{level}": choose one of {", ".join(FAIL_ON)}')
+    return level
+
+
+def _diagnosed(problem: Problem, wiring: Wiring) -> Collection[Row]:
+    """As rules/vocabulary/support/common.dl declares it."""
+    facts = problem.facts
+    if len(wiring.resolved) == len(facts.bundles):
+        return ()
+    from .engine.diagnosis.diagnosing import diagnose_all
+    from .reports.causes import cause_kind, cause_sentence, cause_subject
+
+    rows: list[Row] = []
+    for bundle, diagnosis in diagnose_all(problem, wiring).items():
+        for cause in diagnosis.causes:
+            words = cause_kind(facts, cause), cause.bundle, cause_subject(facts, cause)
+            steps = [step for chain in (cause.path, *cause.sides) for step in chain]
+            keys = [*(key for step in steps for key in (step.requirement, step.capability)), cause.subject]
+            rows.append((bundle, *words, cause_sentence(facts, cause, bundle), "\n".join(keys)))
+    return rows
