@@ -5,7 +5,7 @@ from typing import Any
 from ..engine.diagnosis.findings import NEVER, Cause, Chain, NearMiss, Step
 from ..engine.resolver.problem import Violation
 from ..facts.location import Location
-from ..facts.model import BUNDLE, ENVIRONMENT, HOST, NATIVE, PACKAGE
+from ..facts.model import BUNDLE, ENVIRONMENT, HOST, NATIVE, PACKAGE, Requirement
 from ..facts.relations import BundleFacts, declarer
 from .wording import asked_for, demand, offer, place, subject
 from .words import label, listed
@@ -46,12 +46,16 @@ def cause_location(facts: BundleFacts, cause: Cause) -> Location:
     return step_location(facts, own[0]) if own else facts.bundles[cause.bundle].location
 
 
+def lack_sentence(requirement: Requirement) -> str:
+    return _LACKS.get(requirement.namespace, "nothing provides {}").format(asked_for(requirement))
+
+
 def cause_sentence(facts: BundleFacts, cause: Cause, asked: str = "") -> str:
     """A clause that can follow "X cannot resolve:". The bundle that is `asked` about is "it"."""
     who = "it" if cause.bundle == asked else label(cause.bundle)
     if cause.kind == "missing":
         requirement = facts.requirements[cause.subject]
-        lack = _LACKS.get(requirement.namespace, "nothing provides {}").format(asked_for(requirement))
+        lack = lack_sentence(requirement)
         return f"{lack}, which {who} needs" if requirement.namespace != NATIVE else f"in {label(cause.bundle)} {lack}"
     if cause.kind == "uses" and len(cause.sides) == 2:
         ends = [side[-1] for side in cause.sides if side]

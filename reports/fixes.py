@@ -19,10 +19,8 @@ def edit_sentence(facts: BundleFacts, edit: Edit) -> str:
         return f"{edit.kind.capitalize()} {owner}"
     old = facts.requirements.get(edit.requirement) or edit.replacement
     assert old is not None
-    if edit.kind == "platform":
-        return f"Run on {asked_for(old)}" if old.namespace == ENVIRONMENT else f"Run on one of: {asked_for(old)}"
     if edit.replacement is None:
-        return f"Add {_ADDITIONS.get(old.namespace, 'a bundle that provides')} {asked_for(old)}"
+        return supply_sentence(old)
     new = edit.replacement
     change = {
         "widen": f"widen {_the(old)} to {range_text(new) or 'any version'}",
@@ -30,6 +28,13 @@ def edit_sentence(facts: BundleFacts, edit: Edit) -> str:
         "optional": "end Bundle-NativeCode with *" if old.namespace == NATIVE else f"make {_the(old)} optional",
     }.get(edit.kind, f"change {_the(old)} to {asked_for(new)}")
     return f"In {owner}, {change}"
+
+
+def supply_sentence(missing: Requirement) -> str:
+    wanted = asked_for(missing)
+    if missing.namespace in (ENVIRONMENT, NATIVE):
+        return f"Run on {wanted}" if missing.namespace == ENVIRONMENT else f"Run on one of: {wanted}"
+    return f"Add {_ADDITIONS.get(missing.namespace, 'a bundle that provides')} {wanted}"
 
 
 def _the(requirement: Requirement) -> str:

@@ -1,6 +1,6 @@
 """Why a bundle does or does not resolve."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from ...facts.errors import OutOfTime
 from ...facts.relations import declarer
@@ -44,9 +44,9 @@ def diagnose(problem: Problem, wiring: Wiring | None, bundle: str, fixes: bool =
     return Diagnosis(problem, bundle, tuple(causes), (), tuple(sorted(found, key=lambda fix: len(fix.breaks))))
 
 
-def diagnose_all(problem: Problem, wiring: Wiring) -> dict[str, Diagnosis]:
+def diagnose_all(problem: Problem, wiring: Wiring, among: Iterable[str] | None = None) -> dict[str, Diagnosis]:
     """The causes of every bundle that is not resolved, without fixes."""
-    unresolved = [key for key in problem.facts.bundles if key not in wiring.resolved]
+    unresolved = [key for key in (problem.facts.bundles if among is None else among) if key not in wiring.resolved]
     if not unresolved:
         return {}
     links = Links(problem.facts)
@@ -89,14 +89,23 @@ def _only_doomed(problem: Problem, doom: Doom) -> set[str]:
     """Doomed bundles that have no other cause, found by one search in which everything missing is supposed mended."""
     if not doom.missing:
         return set()
-    wiring = resolved_or_none(problem.supposing(waived=[(key,) for key in doom.missing]))
     # A bundle that took a doomed provider where it had a choice may owe its place to the mending of another's cause.
+    # So it is not offered one, unless further rules say what is hidden.
+    avoided = [
+        (key, match)
+        for key, matches in problem.facts.matches.items()
+        if key not in doom.starved and not problem.facts.requirements[key].optional
+        for match in matches
+        if declarer(match) in doom and declarer(match) != declarer(key)
+    ]
+    wiring = resolved_or_none(problem.supposing(waived=[(key,) for key in doom.missing], hidden=avoided))
     users: dict[str, list[str]] = {}
     lucky = []
     for space, requirement, supplier, capability in wiring.wires:
         if not problem.facts.requirements[requirement].optional:
             for provider in {supplier, declarer(capability)}:
                 users.setdefault(provider, []).extend({space, declarer(requirement)})
-                if provider in doom and requirement not in doom.starved and provider != space:
+                own = provider in (space, declarer(requirement))
+                if provider in doom and requirement not in doom.starved and not own:
                     lucky += [space, declarer(requirement)]
     return {key for key in wiring.resolved if key in doom} - set(reachable(lucky, lambda key: users.get(key, ())))

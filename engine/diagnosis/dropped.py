@@ -7,13 +7,13 @@ from .findings import Dropped, NearMiss
 from .near_misses import BARS, near_misses
 
 
-def dropped(problem: Problem, wiring: Wiring, bundle: str) -> tuple[Dropped, ...]:
-    facts = problem.facts
-    own = [key for key, each in facts.requirements.items() if each.optional and declarer(key) == bundle]
+def dropped(problem: Problem, wiring: Wiring, *bundles: str) -> tuple[Dropped, ...]:
+    facts, asked = problem.facts, set(bundles)
+    own = [key for key, each in facts.requirements.items() if each.optional and declarer(key) in asked]
     wired = {wire[1] for wire in wiring.wires}
-    if not facts.bundles[bundle].fragment and wired.issuperset(own):
+    if not any(facts.bundles[key].fragment for key in asked) and wired.issuperset(own):
         return ()
-    nearby = {bundle, *(declarer(match) for key in own for match in facts.matches[key])}
+    nearby = {*map(declarer, own), *(declarer(match) for key in own for match in facts.matches[key])}
     nearby |= {wire[2] for wire in wiring.wires if wire[0] in nearby and facts.bundles[wire[0]].fragment}
     found = problem.only(nearby).derive(
         "went_without_because", "on_offer", *BARS, wiring=wiring.only(nearby), topics=["diagnosis/dropped.dl"]
@@ -29,6 +29,8 @@ def dropped(problem: Problem, wiring: Wiring, bundle: str) -> tuple[Dropped, ...
         providers = tuple(NearMiss(reason, match) for match in [offer[1] for offer in offers] or facts.matches[key])
         broken = []
         if reason == "conflict":
-            broken = sorted(violations(problem, wiring._replace(wires=wiring.wires | {(space, key, *offers[0])})))
+            supplier, capability = offers[0]
+            with_it = wiring._replace(wires=wiring.wires | {(space, key, supplier, capability)})
+            broken = sorted(violations(problem, with_it))
         results.append(Dropped(key, reason, providers, tuple(broken)))
     return tuple(results)

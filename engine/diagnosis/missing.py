@@ -17,7 +17,10 @@ class Doom:
     def __init__(self, problem: Problem) -> None:
         self._facts = problem.facts
         self._found = problem.derive("missing", "waits_for", "root_cause", *BARS, topics=[_TOPIC])
-        self._prover = Prover(problem.program(_TOPIC).given("missing", "waits_for"), self._found, ["waits_for"])
+        # A chain needs one link between two bundles, and there may be hundreds.
+        links = {(row[0], row[2]): row for row in sorted(self._found["waits_for"], key=repr, reverse=True)}
+        shown = {**self._found, "waits_for": set(links.values())}
+        self._prover = Prover(problem.program(_TOPIC).given("missing", "waits_for"), shown, ["waits_for"])
         self._near: dict[str, tuple[NearMiss, ...]] = {}
         self._roots: dict[str, list[str]] = {}
         order = {key: index for index, key in enumerate(self._facts.requirements)}
