@@ -23,6 +23,8 @@ _LACKS = {
     HOST: "there is no host {}",
     ENVIRONMENT: "the Java in use is not {}",
     NATIVE: "the native code is only for {}",
+    "import-bundle": "there is no bundle {}",
+    "import-library": "there is no library {}",
 }
 _KINDS = {"uses": "uses-conflict", "singleton": "rival-singleton", "fragment": "rival-fragment"}
 

@@ -10,7 +10,13 @@ from .wording import asked_for, range_text, subject
 from .words import counted, label, listed
 
 _NOUNS = {PACKAGE: "import", BUNDLE: "Require-Bundle", HOST: "Fragment-Host"}
-_ADDITIONS = {PACKAGE: "a bundle that exports", BUNDLE: "the bundle", HOST: "the host bundle"}
+_ADDITIONS = {
+    PACKAGE: "a bundle that exports",
+    BUNDLE: "the bundle",
+    HOST: "the host bundle",
+    "import-bundle": "the bundle",
+    "import-library": "the library",
+}
 
 
 def edit_sentence(facts: BundleFacts, edit: Edit) -> str:

@@ -3,13 +3,15 @@
 TYPE_CHECKING = False  # `typing` itself is too slow to import for `whywire --help`
 if TYPE_CHECKING:
     from .facts.errors import InputError, OutOfTime, WhywireError
+    from .kernel import Kernel
     from .repository import Repository, load
 
 __version__ = "0.1.0"
-__all__ = ["InputError", "OutOfTime", "Repository", "WhywireError", "load"]
+__all__ = ["InputError", "Kernel", "OutOfTime", "Repository", "WhywireError", "load"]
 
 _HOMES = {
     "InputError": ".facts.errors",
+    "Kernel": ".kernel",
     "OutOfTime": ".facts.errors",
     "Repository": ".repository",
     "WhywireError": ".facts.errors",

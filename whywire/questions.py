@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Callable, Collection, Iterable
+from typing import TYPE_CHECKING
 
 from .engine.datalog.syntax import Row
 from .engine.query.auditing import FAIL_ON, Findings, audit, choose
@@ -15,11 +16,28 @@ from .facts.readers.decoding import Document
 from .facts.readers.files import StrPath
 from .facts.readers.notices import Notify, ignore
 
+if TYPE_CHECKING:
+    from .engine.kernel.snapshot import Snapshot
+
 CheckIds = str | Iterable[str]
 
 
 def repository_knowledge(problem: Problem, wiring: Callable[[], Wiring]) -> Knowledge:
     return knowledge_of(problem, wiring, lambda: _diagnosed(problem, wiring()))
+
+
+def state_knowledge(snapshot: "Snapshot") -> Knowledge:
+    from .engine.kernel.knowledge import kernel_knowledge
+    from .engine.resolver.resolving import best_wiring
+
+    def diagnosed() -> Collection[Row]:
+        waiting = [key for key in snapshot.facts.bundles if key not in snapshot.wiring.resolved]
+        best = (best_wiring(snapshot.problem) if waiting else None) or snapshot.wiring
+        text = "it lost its wires, and has not been started or refreshed since"
+        idle = [(key, "not-refreshed", key, key, text, "") for key in waiting if key in best.resolved]
+        return [*_diagnosed(snapshot.problem, best), *idle]
+
+    return kernel_knowledge(snapshot, diagnosed)
 
 
 def run_audit(

@@ -124,6 +124,8 @@ class Expander:
             for requirement in bundle.requirements
             if requirement.namespace == PACKAGE and requirement.directives.get("import-scope") == "application"
         ]
+        if not clauses:
+            return {}
         taken = self._derive(
             "takes_imports",
             clause_imports=[(clause[0], number, clause[1]) for number, clause in enumerate(clauses)],

@@ -45,7 +45,9 @@ def load_catalogue(
             notices.append(Notice("duplicate", message, artefact.location, skipped=True))
     if strict and (fault := next((notice for notice in notices if notice.skipped), None)):
         raise InputError(f"{fault.message} (with --strict nothing may be left out)", fault.location)
-    return Catalogue(inventory.bundles[0], collector.java, tuple(first.values()), libraries, tuple(notices))
+    return Catalogue(
+        inventory.bundles[0], collector.java, tuple(first.values()), libraries, tuple(dict.fromkeys(notices))
+    )
 
 
 class _Collector(Collector):

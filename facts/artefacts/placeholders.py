@@ -4,27 +4,31 @@ import re
 
 from ..errors import InputError
 from ..location import Location
-from ..readers.notices import Notify, as_saved, excerpt
+from ..readers.notices import Notify, as_saved
 from ..version import ANY_VERSION, ZERO, Version, VersionRange, parse_range, parse_version
 
 _UNFILLED = re.compile(r"@[\w.-]+@")
 
 
 def version_at(text: str, location: Location, notify: Notify) -> Version:
-    if _UNFILLED.search(text):
-        notify(as_saved(f"a build has yet to fill in {excerpt(text)}, so it counts as version 0.0.0", location))
-        return ZERO
     try:
-        return parse_version(text)
+        return ZERO if _is_unfilled(text, location, notify) else parse_version(text)
     except InputError as error:
         raise error.at(location) from None
 
 
 def range_at(text: str, location: Location, notify: Notify) -> VersionRange:
-    if _UNFILLED.search(text):
-        notify(as_saved(f"a build has yet to fill in {excerpt(text)}, so any version will do", location))
-        return ANY_VERSION
     try:
-        return parse_range(text) if text.strip() else ANY_VERSION
+        return ANY_VERSION if _is_unfilled(text, location, notify) or not text.strip() else parse_range(text)
     except InputError as error:
         raise error.at(location) from None
+
+
+def _is_unfilled(text: str, location: Location, notify: Notify) -> bool:
+    """The notice has no line, so that those of one file come to one."""
+    if found := _UNFILLED.search(text):
+        message = (
+            f"a build has yet to fill in {found[0]}: a version with it counts as 0.0.0, and a range as any version"
+        )
+        notify(as_saved(message, location._replace(line=0)))
+    return bool(found)

@@ -20,7 +20,7 @@ from .console import FINDING, FINE, Console
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    options.add_paths(parser)
+    options.add_paths_or_state(parser)
     options.add_format(parser, "sarif", "junit")
     parser.add_argument("--explain", action="store_true", help="prove each finding, down to lines of manifests")
     parser.add_argument("--write-baseline", metavar="FILE", help="accept all that is found now, and record it here")
@@ -48,7 +48,7 @@ def run(args: argparse.Namespace, console: Console) -> int:
     ignored = args.ignore or [name for name in check_ids(settings.ignore or ()) if name not in asked_for]
     baseline = None if args.write_baseline else args.baseline or settings.baseline
     rules = read_rule_files(args.rules or settings.rules or (), warn)
-    knowledge = options.supposed_repository(args, console)._knowledge
+    knowledge = options.knowledge(args, console)
     try:
         found = run_audit(knowledge, rules, args.select or settings.select, ignored, baseline, warn)
     except UnknownCheck as error:

@@ -2,13 +2,18 @@
 
 import argparse
 from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 from ..engine.datalog.evaluation import ENGINES
+from ..facts.errors import WhywireError
 from ..facts.lookup import find_bundles
 from ..reports.words import listed
 from ..repository import Repository, load
 from ..rules import MODELS
 from .console import Console
+
+if TYPE_CHECKING:
+    from ..engine.query.knowledge import Knowledge
 
 
 def add_bundle(parser: argparse.ArgumentParser) -> None:
@@ -17,6 +22,11 @@ def add_bundle(parser: argparse.ArgumentParser) -> None:
 
 def add_paths(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("paths", nargs="+", metavar="PATH", help="jars, manifests, folders, archives or indexes")
+
+
+def add_paths_or_state(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("paths", nargs="*", metavar="PATH", help="jars, manifests, folders, archives or indexes")
+    parser.add_argument("--state", metavar="FILE", help="in place of paths, the kernel that deploy --state kept")
 
 
 def add_format(parser: argparse.ArgumentParser, *further: str) -> None:
@@ -79,6 +89,17 @@ def supposed_repository(args: argparse.Namespace, console: Console) -> Repositor
     changed = loaded.what_if(add=args.added, remove=args.without, pinned=args.pinned)
     console.notices(changed._inventory.notices[len(loaded._inventory.notices) :])
     return changed
+
+
+def knowledge(args: argparse.Namespace, console: Console) -> "Knowledge":
+    """Of the paths, or of the state."""
+    if args.state:
+        from .deploying import stored
+
+        return stored(args, console)._knowledge
+    if not args.paths:
+        raise WhywireError("give the paths of the bundles, or a kernel's --state")
+    return supposed_repository(args, console)._knowledge
 
 
 def bundle(args: argparse.Namespace, console: Console, among: Repository) -> str:

@@ -20,7 +20,7 @@ _EXAMPLE = "'bundle(B, Name, Version) & ~resolved(B)'"
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.usage = "whywire query [GOAL] PATH... [options]"
     parser.epilog = f"A GOAL is such as {_EXAMPLE}. With none there is a prompt, where :predicates lists what to ask."
-    options.add_paths(parser)
+    options.add_paths_or_state(parser)
     options.add_format(parser)
     parser.add_argument(
         "--rules", action="append", default=[], metavar="FILE", help="add your rules, or a folder of them"
@@ -31,7 +31,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def minds_its_own_time(args: argparse.Namespace) -> bool:
-    return not _is_goal(args.paths[0])
+    return not (args.paths and _is_goal(args.paths[0]))
 
 
 def run(args: argparse.Namespace, console: Console) -> int:
@@ -40,11 +40,11 @@ def run(args: argparse.Namespace, console: Console) -> int:
         parse_goal(goal)  # a slip of the pen should not wait for the reading
     elif not (sys.stdin and sys.stdin.isatty() and sys.stdout.isatty()):
         raise WhywireError(f"give a goal before the paths, such as {_EXAMPLE}; the prompt needs a terminal")
-    if not args.paths:
+    if not args.paths and not args.state:
         raise WhywireError("give the paths of the bundles after the goal")
     rules = parse_all(read_rule_files(args.rules, lambda notice: console.notices([notice])))
     with time_limit(args.timeout):
-        knowledge = options.supposed_repository(args, console)._knowledge
+        knowledge = options.knowledge(args, console)
     if goal is None:
         from .prompt import converse
 

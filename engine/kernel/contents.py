@@ -1,0 +1,112 @@
+"""Puts an artefact into the model, with all that it holds."""
+
+import os
+
+from ...facts.artefacts.model import TYPES, Artefact, Child
+from ...facts.artefacts.reading import ArtefactReader
+from ...facts.artefacts.scripts import Name
+from ...facts.errors import InputError
+from ...facts.limits import limit, over_limit
+from ...facts.location import Location
+from ...facts.model import Notice
+from ...facts.version import ANY_VERSION
+from .change import Change, Refusal
+from .choosing import absence, choose
+from .state import entry_of
+
+
+def add_with_contents(
+    change: Change,
+    artefact: Artefact,
+    scope: str = "",
+    asked_at: Location | None = None,
+    around: tuple[Artefact, ...] = (),
+) -> str:
+    """Its id. What is already installed is left as it is. `around` are the plans and PARs that led to it."""
+    place, key = asked_at or artefact.location, artefact.id_in(scope)
+    _check_place(change, artefact, scope, place, around)
+    if present := change.entries.get(key):
+        if present.scope != scope:
+            raise Refusal(f"{present.label} has the name {artefact.name_in(scope)} in the framework already")
+        if not same_source(present.artefact, artefact):
+            message = f"{artefact.label} is already installed from {present.artefact.location.path}, which is used"
+            change.notify(Notice("duplicate", message, place))
+        return key
+    if key == change.system.id:
+        raise Refusal(f"{artefact.label} is the system bundle")
+    for other in change.entries.values() if artefact.scoped else ():
+        if other.artefact.scoped and other.artefact.scope_name == artefact.scope_name:
+            raise Refusal(f"{other.label} has the scope {artefact.scope_name} already")
+    change.add(entry_of(artefact, scope))
+    inner = artefact.scope_name if artefact.scoped else scope
+    around = (*around, artefact)
+    for part, asked in [*((part, part.location) for part in artefact.contents), *_children(change, inner, around)]:
+        change.hold(key, add_with_contents(change, part, inner, asked, around))
+    return key
+
+
+def same_source(one: Artefact, other: Artefact) -> bool:
+    first, second = ((os.path.realpath(each.location.file), each.location.entry) for each in (one, other))
+    return first == second
+
+
+def _check_place(change: Change, artefact: Artefact, scope: str, place: Location, around: tuple[Artefact, ...]) -> None:
+    if artefact.type not in change.settings.types:
+        raise _unsupported(change, artefact.type, place)
+    if artefact.id in (ids := [each.id for each in around]):
+        loop = " -> ".join(each.name for each in (*around[ids.index(artefact.id) :], artefact))
+        raise InputError(f"{artefact.label} contains itself: {loop}", place)
+    if len(around) > limit("plan_depth"):
+        raise over_limit("plan_depth", "the nesting of plans", place)
+    if artefact.scoped and scope:
+        raise InputError(f"{artefact.label} is scoped, and cannot be inside the scope {scope}", place)
+
+
+def _unsupported(change: Change, type_: str, place: Location) -> InputError:
+    supported = ", ".join(change.settings.types) or "nothing"
+    return InputError(f'the type "{type_}" is not supported: this kernel installs {supported}', place)
+
+
+def _children(change: Change, scope: str, around: tuple[Artefact, ...]) -> list[tuple[Artefact, Location]]:
+    """An unscoped plan takes what is installed. A scope gets its own copy: from its PAR, or else the highest."""
+    children = around[-1].children
+    if not children:
+        return []
+    for child in children:
+        if child.type and child.type not in TYPES:
+            raise InputError(f'"{child.type}" is an unknown type: expected {", ".join(TYPES)}', child.location)
+    installed = [entry.artefact for entry in change.entries.values() if not entry.scope]
+    own = [entry.artefact for entry in change.entries.values() if entry.scope == scope and not entry.clone]
+    own += [part for outer in around for part in outer.contents]
+    among = [*own, *change.catalogue.artefacts, *installed]
+    names = [Name(child.type, child.name, child.range) for child in children]
+    chosen = choose(names, among, change.settings.engine, [each.id for each in own])
+    found = []
+    for child, name, artefact in zip(children, names, chosen, strict=True):
+        artefact = _at_uri(change, child) if child.uri else artefact
+        if artefact is None:
+            asked = f"{child.type} {child.name}" + ("" if child.range == ANY_VERSION else f" {child.range}")
+            raise InputError(f"{asked} is not installed or in the repository{absence(name, among)}", child.location)
+        found.append((artefact, child.location))
+    return found
+
+
+def _at_uri(change: Change, child: Child) -> Artefact:
+    from urllib.parse import unquote
+
+    scheme, colon, rest = child.uri.partition(":")
+    if not colon or len(scheme) < 2 or "/" in scheme:
+        rest = child.uri
+    elif scheme.lower() != "file":
+        raise InputError(f"{child.uri} is not read: only a file: URI or a path is", child.location)
+    elif rest.startswith("//"):
+        host, _, path = rest[2:].partition("/")
+        if host not in ("", "localhost"):
+            raise InputError(f"{child.uri} is not read: it is on another host", child.location)
+        rest = f"/{path}"
+    if os.name == "nt" and rest[2:3] == ":":
+        rest = rest[1:]
+    path = os.path.join(os.path.dirname(child.location.file), unquote(rest))
+    if not os.path.exists(path):
+        raise InputError(f"{child.uri}: there is no such file or folder", child.location)
+    return ArtefactReader(change.catalogue.java, change.notify).path(path)

@@ -1,0 +1,96 @@
+"""Why an install cannot resolve, by the machinery of `why`."""
+
+from collections import Counter
+from collections.abc import Callable, Iterator
+from typing import Any
+
+from ...facts.relations import BundleFacts, declarer
+from ..diagnosis.diagnosing import diagnose
+from ..diagnosis.findings import Diagnosis
+from ..resolver.problem import Problem, Wiring
+from ..resolver.resolving import best_wiring
+from .change import Refusal
+from .cloning import fewest_clones
+from .expansion import plain_name
+from .pool import Clones, Pool
+
+
+def explained(pool: Pool, needed: Clones) -> Refusal:
+    whole = pool.problem(needed)
+    reached = pool.in_reach(whole)
+    # What nearly matches is no use to the search, but is half of an explanation.
+    requirements = (each for key, each in whole.facts.requirements.items() if declarer(key) in reached)
+    near = {declarer(key) for each in requirements if not each.dynamic for key in whole.facts.matcher.namesakes(each)}
+    among = pool.in_reach(whole, *near)
+    helping: Clones = {}
+    if pool.scopes and pool.settings.clone:
+        # So that a conflict which cloning would get round is not given as a cause.
+        gaps = [row[1:] for row in whole.derive("missing", topics=["diagnosis/missing.dl"])["missing"]]
+        waived = [row for row in gaps if whole.facts.requirements[row[0]].namespace != "osgi.wiring.host"]
+        helping = fewest_clones(pool, needed, reached, waived=waived) if waived else {}
+    problem = pool.problem(needed, helping, among)
+    problem = problem._replace(given={**problem.given, "wanted": []})
+    wiring = best_wiring(problem) or Wiring()
+    failing = [key for key in (*needed, *pool.wanted) if key not in wiring.resolved]
+    names = [(needed.get(key) or pool.entries[key]).artefact.label for key in failing]
+    subject = names[0] if len(names) == 1 else f"{len(names)} of its bundles"
+    hints = list(_hints(pool, needed, reached, problem, failing))
+    problem, wiring, plain = _without_prefixes(problem, wiring, pool.scopes)
+    return Refusal(f"{subject} cannot resolve", _diagnoses(problem, wiring, list(map(plain, failing))), hints)
+
+
+def _without_prefixes(
+    problem: Problem, wiring: Wiring, scopes: list[str]
+) -> tuple[Problem, Wiring, Callable[[Any], Any]]:
+    """The bundles of these scopes under the names that their authors know, where no other bundle has that name."""
+    bundles = problem.facts.bundles
+    homes = Counter(name for name, _ in {(plain_name(each), each.scope) for each in bundles.values()})
+    renamed = {
+        key: each._replace(name=plain_name(each))
+        for key, each in bundles.items()
+        if each.scope in scopes and homes[plain_name(each)] == 1
+    }
+
+    def plain(value: Any) -> Any:
+        key = value if value in renamed else declarer(str(value))
+        return renamed[key].id + value.removeprefix(key) if key in renamed else value
+
+    def rewired(old: Wiring) -> Wiring:
+        wires: Any = frozenset(tuple(map(plain, wire)) for wire in old.wires)
+        return Wiring(frozenset(map(plain, old.resolved)), wires)
+
+    facts = BundleFacts(renamed.get(key, each) for key, each in bundles.items())
+    given = {name: [tuple(map(plain, row)) for row in rows] for name, rows in problem.given.items()}
+    return problem._replace(facts=facts, pinned=rewired(problem.pinned), given=given), rewired(wiring), plain
+
+
+def _diagnoses(problem: Problem, wiring: Wiring, failing: list[str]) -> list[Diagnosis]:
+    """Each cause once, in the bundle that is nearest to it."""
+    brief = [diagnose(problem, wiring, key, fixes=False) for key in failing]
+    brief.sort(key=lambda each: max((len(cause.path) for cause in each.causes), default=0))
+    told: set[tuple[str, str, str]] = set()
+    diagnoses: list[Diagnosis] = []
+    for each in brief:
+        if not (causes := {cause[:3] for cause in each.causes}) <= told:
+            told |= causes
+            diagnoses.append(diagnose(problem, wiring, each.bundle))
+    return diagnoses
+
+
+def _hints(pool: Pool, needed: Clones, among: set[str], problem: Problem, failing: list[str]) -> Iterator[str]:
+    found = problem.derive("unprovisioned", "withheld")
+    if any(
+        (key,) in found["unprovisioned"] and key == declarer(row[0]) for key in failing for row in found["withheld"]
+    ):
+        yield 'The plan says provisioning="disabled", so nothing is taken from the repository for its bundles.'
+    if not pool.change.catalogue.artefacts:
+        yield "There is no repository, so every dependency must already be installed."
+    if not pool.scopes:
+        return
+    forbidden = {row[:2]: row[2] for row in sorted(pool.problem(needed, among=among).derive("forbidden")["forbidden"])}
+    if forbidden or not pool.settings.clone:
+        for entry in fewest_clones(pool, needed, among, "copy_may_help").values():
+            if place := forbidden.get((entry.scope, entry.artefact.id)):
+                yield f"It needs a clone of {entry.artefact.label}, but {place} says sharing:=share."
+            elif not pool.settings.clone:
+                yield f"It needs a clone of {entry.artefact.label}, but cloning is turned off."

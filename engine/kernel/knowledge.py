@@ -1,0 +1,36 @@
+"""A kernel's state, for queries and audits."""
+
+from collections import ChainMap
+from collections.abc import Callable, Collection
+from typing import Any
+
+from .. import rulebook
+from ..datalog.syntax import Row
+from ..query.knowledge import Knowledge
+from ..query.vocabulary import knowledge_of
+from .snapshot import Snapshot
+
+PUBLIC = (
+    *("artefact", "state", "supported_type", "root", "in_model", "atomic", "plan_child", "comprises"),
+    *("is_resolved", "is_active", "broken_invariant"),
+    *("recorded_dependency", "wired_dependency", "relies_on", "relies_on_transitively", "same_cycle"),
+    *("never_started", "would_start", "starts_after", "would_stop", "cannot_stop"),
+    *("scope", "in_scope", "visible_bundle", "hidden_by_scope"),
+    *("clone", "rewired", "reinstated", "hosts_scoped_fragment"),
+    *("service", "service_property", "reference", "mandatory_reference", "listener", "service_matches"),
+    *("publication_scope", "lookup_scope", "finds", "bound_to", "shadowed", "hidden_service"),
+    *("may_hear", "hears", "unsatisfied_reference"),
+)
+
+
+def kernel_knowledge(snapshot: Snapshot, diagnosed: Callable[[], Collection[Row]]) -> Knowledge:
+    """All that is known of a repository, for the installed bundles and their wires, and the kernel's own besides."""
+    plain = knowledge_of(snapshot.problem, lambda: snapshot.wiring, diagnosed)
+    signatures = rulebook.topics("kernel").signatures
+    each_alone = [(key, key) for key in snapshot.entries]
+    layers: list[Any] = [{"start_request": each_alone, "stop_request": each_alone}, plain.facts]
+    return plain._replace(
+        public={**plain.public, **{name: signatures[name] for name in PUBLIC}},
+        facts=ChainMap(*layers),
+        audits=(*plain.audits, "kernel/audits"),
+    )

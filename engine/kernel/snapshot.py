@@ -1,0 +1,85 @@
+"""A state as facts, from the point of view of one kernel."""
+
+from collections import ChainMap
+from collections.abc import Callable, Iterable, Mapping
+from functools import cached_property, partial
+from typing import Any
+
+from ...facts.relations import BundleFacts
+from ..datalog.syntax import Row
+from ..query.knowledge import LazyRelations
+from ..resolver.problem import Problem, Wiring
+from .service_facts import ServiceFacts
+from .state import Entry, Settings, State
+
+_Entries = Mapping[str, Entry]
+
+_OF_ENTRIES: dict[str, Callable[[_Entries], list[Row]]] = {
+    "artefact": lambda all_: [(key, e.artefact.type, e.artefact.name, e.artefact.version) for key, e in all_.items()],
+    "state": lambda all_: [(key, each.state) for key, each in all_.items()],
+    "atomic": lambda all_: [(key,) for key, each in all_.items() if each.artefact.atomic],
+    "recorded_dependency": lambda all_: [(key, child) for key, each in all_.items() for child in each.children],
+    "plan_child": lambda all_: [
+        (key, position, child)
+        for key, each in all_.items()
+        if each.artefact.type == "plan"
+        for position, child in enumerate(c for c in each.children if c not in all_ or not all_[c].clone)
+    ],
+    "next_position": lambda all_: [(n, n + 1) for n in range(max((len(e.children) for e in all_.values()), default=0))],
+    "provisioning": lambda all_: [
+        (key, each.artefact.provisioning) for key, each in all_.items() if each.artefact.provisioning != "inherit"
+    ],
+    "scope": lambda all_: [(each.artefact.scope_name, key) for key, each in all_.items() if each.artefact.scoped],
+    "in_scope": lambda all_: [(key, each.scope) for key, each in all_.items() if each.scope],
+    "clone": lambda all_: [(key, each.clone.original, each.clone.reason) for key, each in all_.items() if each.clone],
+}
+
+
+def rows_of(entries: _Entries, *predicates: str) -> dict[str, list[Row]]:
+    return {predicate: _OF_ENTRIES[predicate](entries) for predicate in predicates}
+
+
+class Snapshot:
+    def __init__(self, state: State, settings: Settings) -> None:
+        self.state, self.settings, self.entries = state, settings, state.entries
+
+    @cached_property
+    def facts(self) -> BundleFacts:
+        return BundleFacts([self.state.system, *(each.bundle for each in self.entries.values() if each.bundle)])
+
+    @cached_property
+    def services(self) -> ServiceFacts:
+        return ServiceFacts(self.entries, self.settings.declared)
+
+    @cached_property
+    def wiring(self) -> Wiring:
+        return self.state.wiring._replace(resolved=self.state.wiring.resolved | {self.state.system.id})
+
+    @property
+    def roots(self) -> list[str]:
+        return [key for number, key in self.state.roots if number == self.settings.number]
+
+    @cached_property
+    def problem(self) -> Problem:
+        """Everything that is resolved is pinned."""
+        own = self.settings.number
+        lazy = LazyRelations(
+            **{name: partial(build, self.entries) for name, build in _OF_ENTRIES.items()},
+            **{name: partial(self._service_rows, name) for name in ServiceFacts.PREDICATES},
+            root=lambda: [(key,) for key in self.roots],
+            foreign_root=lambda: [(key,) for number, key in self.state.roots if number != own],
+            supported_type=lambda: [(name,) for name in self.settings.types],
+        )
+        return Problem(self.facts, self.settings.model, self.settings.engine, self.wiring, lazy, ("kernel",))
+
+    def derive(self, *goals: str, **given: Iterable[Row]) -> dict[str, set[Any]]:
+        layers: list[Any] = [{name: list(rows) for name, rows in given.items()}, self.problem.given]
+        return self.problem._replace(given=ChainMap(*layers)).derive(*goals, wiring=self.wiring)
+
+    def installed(self, rows: Iterable[Row]) -> list[str]:
+        """The artefacts in the last column, in the order of installation."""
+        found = {row[-1] for row in rows}
+        return [key for key in self.entries if key in found]
+
+    def _service_rows(self, predicate: str) -> list[Row]:
+        return self.services.rows(predicate)

@@ -1,0 +1,320 @@
+"""A model of the dm Server kernel: what an install pulls in, what starts and stops, and who sees what."""
+
+import copy
+import os
+from collections.abc import Callable, Iterable
+from functools import partial
+from itertools import count
+from typing import TYPE_CHECKING, Any
+
+from .engine.clock import progress, time_limit
+from .engine.datalog.evaluation import check_engine
+from .engine.kernel.change import Outcome
+from .engine.kernel.companions import parse_clone_rules
+from .engine.kernel.performing import perform
+from .engine.kernel.snapshot import Snapshot
+from .engine.kernel.state import Settings, State
+from .engine.rulebook import check_model
+from .facts.artefacts.catalogue import Catalogue, load_catalogue
+from .facts.artefacts.declared_services import parse_declared_services
+from .facts.artefacts.model import TYPES, Services
+from .facts.artefacts.scripts import Line, Name, parse_name, parse_script
+from .facts.errors import InputError, WhywireError
+from .facts.location import Location
+from .facts.model import Notice
+from .facts.readers.decoding import read_document
+from .facts.readers.files import named_file
+from .facts.readers.rule_files import read_rules
+from .reports import kernel_state
+from .reports.deployment import Deployment
+from .reports.resolution import wires_table
+from .reports.table import Table, json_text
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from .engine.query.knowledge import Knowledge
+    from .reports.services import Bindings
+
+Path = str | os.PathLike[str]
+Paths = Path | Iterable[Path]
+
+
+class _Framework:
+    """What several kernels can share."""
+
+    def __init__(self, state: State) -> None:
+        self.state = state
+        self.numbers = count(max((number for number, _ in state.roots), default=0) + 1)
+
+
+class Kernel:
+    """See docs/kernel.md. An operation that is refused changes nothing, and its result is not `ok`.
+
+    An artefact is given by its path, or as `[type:]name[@version]`. Each `timeout` is in seconds.
+    """
+
+    def __init__(
+        self,
+        repo: Paths = (),
+        *,
+        state: Path | None = None,
+        types: Iterable[str] | None = None,
+        optional: bool = True,
+        clone: bool = True,
+        clone_rules: Paths = (),
+        services: Paths = (),
+        system: Path | None = None,
+        java: int | None = None,
+        model: str | None = None,
+        engine: str = "auto",
+        strict: bool = False,
+    ) -> None:
+        self._notices: dict[Notice, None] = {}
+        self._strict = strict
+        self._load: Callable[..., Catalogue] = partial(load_catalogue, system=system, java=java, strict=strict)
+        self._catalogue = self._read_repository(repo)
+        held, settings = State(self._catalogue.system), Settings(engine=check_engine(engine))
+        if state is not None:
+            held, settings = self._restore(os.fspath(state), engine, asked_for_system=bool(system or java))
+        if model and check_model(model) != settings.model and held.entries:
+            raise InputError(f"was made with --model {settings.model}, which cannot change", Location(str(state)))
+        self._framework = _Framework(held)
+        self._settings = settings._replace(
+            types=settings.types if types is None else _checked_types(types),
+            model=model or settings.model,
+            optional=optional,
+            clone=clone,
+            clone_rules=parse_clone_rules(read_rules(clone_rules)),
+            declared=self._declared(services) if services else settings.declared,
+        )
+        if left_out := self._types_in_use() - set(self._settings.types) if types is not None else ():
+            raise InputError(f"holds a {min(left_out)}, so that type must be supported", Location(str(state)))
+
+    def __repr__(self) -> str:
+        return f"<Kernel with {len(self._framework.state.entries)} artefacts installed>"
+
+    def deploy(self, *roots: Path, timeout: float | None = None) -> Deployment:
+        """Install and start each in turn."""
+        return self._operate([("deploy", root) for root in roots], timeout)
+
+    def install(self, root: Path, *, timeout: float | None = None) -> Deployment:
+        """Install and resolve it, and start the bundles that it is wired to."""
+        return self._operate([("install", root)], timeout)
+
+    def start(self, artefact: Path, *, timeout: float | None = None) -> Deployment:
+        return self._operate([("start", artefact)], timeout)
+
+    def stop(self, artefact: Path, *, timeout: float | None = None) -> Deployment:
+        return self._operate([("stop", artefact)], timeout)
+
+    def uninstall(self, artefact: Path, *, timeout: float | None = None) -> Deployment:
+        return self._operate([("uninstall", artefact)], timeout)
+
+    def update(self, artefact: Path, source: Path | None = None, *, timeout: float | None = None) -> Deployment:
+        """Replace it by `source`, or by what its own file now holds."""
+        return self._operate([("update", artefact, source or "")], timeout)
+
+    def refresh(self, artefact: Path, *, timeout: float | None = None) -> Deployment:
+        return self._operate([("refresh", artefact)], timeout)
+
+    def run(self, script: Path, *, timeout: float | None = None) -> Deployment:
+        """The operations in a file, one a line."""
+        with time_limit(timeout):
+            return Deployment(self._run(self._script(script)), self._snapshot)
+
+    def use_repository(self, repo: Paths) -> None:
+        """Read these paths, for the operations to come. What is installed stays."""
+        self._catalogue = self._read_repository(repo)
+        if not self._framework.state.entries:
+            self._framework.state = State(self._catalogue.system)
+
+    def sibling(self, *, types: Iterable[str] = TYPES) -> "Kernel":
+        """Another kernel, with no roots, on the same framework and at first with the same repository."""
+        other = copy.copy(self)
+        other._notices = {}
+        number = next(number for number in self._framework.numbers if number != self._settings.number)
+        other._settings = self._settings._replace(number=number, types=_checked_types(types))
+        return other
+
+    def save(self, path: Path) -> None:
+        """For `Kernel(state=path)`. The file is replaced whole or not at all."""
+        from .engine.kernel.stored import state_record
+        from .reports.files import write_file
+
+        write_file(path, json_text(state_record(self._snapshot, os.fspath(path))) + "\n")
+
+    @property
+    def types(self) -> tuple[str, ...]:
+        return self._settings.types
+
+    @property
+    def roots(self) -> "pd.DataFrame":
+        return kernel_state.artefacts_table(self._snapshot, self._snapshot.roots).frame()
+
+    def artefacts(self, type: str | None = None, name: str | None = None, version: str | None = None) -> "pd.DataFrame":
+        """Those of this kernel's model: its roots and all that they hold. `version` is a version or a range."""
+        snapshot = self._snapshot
+        range_ = parse_name(f"any@{version}" if version else "any").range
+        keys = [
+            key
+            for key in snapshot.installed(snapshot.derive("in_model")["in_model"])
+            if (artefact := snapshot.entries[key].artefact).type in _checked_types([type] if type else TYPES)
+            and Name("", name or artefact.name, range_).fits(artefact)
+        ]
+        return kernel_state.artefacts_table(snapshot, keys).frame()
+
+    @property
+    def bundles(self) -> "pd.DataFrame":
+        """Those in the framework, whichever kernel installed them and whether or not its model records them."""
+        snapshot = self._snapshot
+        return kernel_state.artefacts_table(snapshot, [key for key, e in snapshot.entries.items() if e.bundle]).frame()
+
+    @property
+    def dependencies(self) -> "pd.DataFrame":
+        """The recorded ones. The others are the `wires`."""
+        return kernel_state.dependencies_table(self._snapshot).frame()
+
+    @property
+    def wires(self) -> "pd.DataFrame":
+        return wires_table(self._snapshot.facts, self._framework.state.wiring.wires).frame()
+
+    @property
+    def scopes(self) -> "pd.DataFrame":
+        return kernel_state.scopes_table(self._snapshot).frame()
+
+    @property
+    def clones(self) -> "pd.DataFrame":
+        return kernel_state.clones_table(self._snapshot).frame()
+
+    @property
+    def notices(self) -> "pd.DataFrame":
+        """What was left out or read with a warning, and the files that have changed or gone since they were read."""
+        rows = [(n.kind, n.skipped, n.location.path, n.location.line, n.message) for n in self._all_notices()]
+        return Table(("kind", "skipped", "file", "line", "message"), rows).frame()
+
+    def services(self, *, timeout: float | None = None) -> "Bindings":
+        from .reports.services import Bindings
+
+        with time_limit(timeout):
+            return Bindings(self._snapshot)
+
+    def query(self, goal: str, rules: Paths = (), *, timeout: float | None = None) -> "pd.DataFrame":
+        """As `Repository.query`, over the installed bundles and with the kernel's predicates."""
+        from .engine.query.asking import ask
+        from .engine.query.scope import parse_all
+        from .reports.answers import QueryResult
+
+        with time_limit(timeout):
+            return QueryResult(ask(self._knowledge, goal, parse_all(read_rules(rules)))).table.frame()
+
+    def audit(
+        self,
+        rules: Paths = (),
+        *,
+        select: str | Iterable[str] | None = None,
+        ignore: str | Iterable[str] = (),
+        baseline: Path | None = None,
+        timeout: float | None = None,
+    ) -> "pd.DataFrame":
+        """As `Repository.audit`, with the checks of services."""
+        from .questions import run_audit
+        from .reports.audit import Audit
+
+        with time_limit(timeout):
+            return Audit(run_audit(self._knowledge, read_rules(rules), select, ignore, baseline)).table.frame()
+
+    @property
+    def _snapshot(self) -> Snapshot:
+        return Snapshot(self._framework.state, self._settings)
+
+    @property
+    def _knowledge(self) -> "Knowledge":
+        from .questions import state_knowledge
+
+        return state_knowledge(self._snapshot)
+
+    def _notify(self, notice: Notice) -> None:
+        if self._strict and notice.skipped:
+            raise InputError(f"{notice.message} (with --strict nothing may be left out)", notice.location)
+        self._notices[notice] = None
+
+    def _all_notices(self, stale: bool = True) -> list[Notice]:
+        notices, entries = list(self._notices), self._framework.state.entries.values()
+        names = {name for entry in entries if entry.bundle for name in (entry.artefact.name, entry.artefact.id)}
+        for name, (published, referenced) in self._settings.declared.items():
+            if name not in names:
+                place = published[0].location if published else referenced[0].location
+                notices.append(Notice("not-installed", f"{name} is not installed, so this has no effect", place))
+        if stale:
+            from .engine.kernel.stored import stale_files
+
+            notices += stale_files(self._framework.state)
+        return notices
+
+    def _read_repository(self, repo: Paths) -> Catalogue:
+        progress("reading")
+        catalogue = self._load(_listed(repo))
+        self._notices |= dict.fromkeys(catalogue.notices)
+        return catalogue
+
+    def _restore(self, path: str, engine: str, asked_for_system: bool) -> tuple[State, Settings]:
+        from .engine.kernel.stored import read_state
+
+        snapshot, offered = read_state(path, engine, self._notify), self._catalogue.system
+        if not snapshot.entries:
+            return State(offered), snapshot.settings
+        kept = snapshot.state.system
+        if asked_for_system and [c[:3] for c in kept.capabilities] != [c[:3] for c in offered.capabilities]:
+            raise InputError("was made with another system bundle or Java, which cannot change", Location(path))
+        return snapshot.state, snapshot.settings
+
+    def _types_in_use(self) -> set[str]:
+        snapshot = self._snapshot
+        return {snapshot.entries[key].artefact.type for (key,) in snapshot.derive("in_model")["in_model"]}
+
+    def _declared(self, paths: Paths) -> dict[str, Services]:
+        declared: dict[str, Services] = {}
+        for path in _listed(paths):
+            document = read_document(named_file(path), self._notify)
+            for name, services in parse_declared_services(document, self._notify).items():
+                declared[name] = declared.get(name, Services()).joined(services)
+        return declared
+
+    def _script(self, path: Path) -> list[Line]:
+        return parse_script(read_document(named_file(path), self._notify))
+
+    def _operate(self, operations: Iterable[tuple[Any, ...]], timeout: float | None) -> Deployment:
+        with time_limit(timeout):
+            return Deployment([self._perform(*each) for each in operations], self._snapshot)
+
+    def _run(self, lines: Iterable[Line]) -> list[Outcome]:
+        outcomes = []
+        for operation, arguments, location in lines:
+            try:
+                if operation == "repo":
+                    self.use_repository(arguments)
+                else:
+                    outcomes.append(self._perform(operation, *arguments))
+            except InputError as error:
+                raise type(error)(str(error), location) from None
+        return outcomes
+
+    def _perform(self, operation: str, *arguments: Path) -> Outcome:
+        framework, texts = self._framework, [os.fspath(argument) for argument in arguments]
+        framework.state, outcome = perform(
+            framework.state, self._settings, self._catalogue, self._notify, operation, *texts
+        )
+        return outcome
+
+
+def _listed(paths: Paths) -> list[Path]:
+    return [paths] if isinstance(paths, str | os.PathLike) else list(paths)
+
+
+def _checked_types(types: Iterable[str]) -> tuple[str, ...]:
+    names = [types] if isinstance(types, str) else list(types)
+    for name in names:
+        if name not in TYPES:
+            raise WhywireError(f'"{name}" is an unknown type: expected {", ".join(TYPES)}')
+    return tuple(name for name in TYPES if name in names)
