@@ -28,7 +28,7 @@ class Audit(Result):
         self._in_full = in_full
         self._explain = explain
         self.fail_on = fail_on
-        self.findings = [worded(self._facts, finding) for finding in found.findings]
+        self.findings = [worded(self._facts, finding, found.derivation.knowledge.places) for finding in found.findings]
         self.checks = found.checks
 
     def of(self, check: Check) -> list[Worded]:

@@ -1,6 +1,7 @@
 """A finding in words, and the place that it is about."""
 
 import re
+from collections.abc import Mapping
 from typing import NamedTuple
 
 from ..engine.datalog.syntax import Value
@@ -24,7 +25,7 @@ class Worded(NamedTuple):
     location: Location
 
 
-def worded(facts: BundleFacts, finding: Finding) -> Worded:
+def worded(facts: BundleFacts, finding: Finding, places: Mapping[str, Location]) -> Worded:
     def filled(found: re.Match[str]) -> str:
         column = finding.check.columns[found[1]]
         texts = list(dict.fromkeys(_said(facts, row[column]) for row in finding.rows))
@@ -37,6 +38,7 @@ def worded(facts: BundleFacts, finding: Finding) -> Worded:
     keys = [value for value in values if value in facts.requirements or value in facts.capabilities]
     bundle = next((value for value in values if value in facts.bundles), declarer(keys[0]) if keys else None)
     location = locate(facts, keys[0]) if keys else _mention(facts, bundle, values) if bundle else None
+    location = next((places[value] for value in values if value in places), location)
     about = finding.entry.about[1:] if bundle and values[0] == bundle else finding.entry.about
     message = PLACEHOLDER.sub(filled, finding.check.message)
     return Worded(finding, bundle, about[0] if about else None, message, location or finding.check.location)

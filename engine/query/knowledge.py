@@ -1,8 +1,10 @@
 """What queries and audits run on."""
 
 from collections.abc import Callable, Collection, Iterator, Mapping
+from types import MappingProxyType
 from typing import NamedTuple
 
+from ...facts.location import Location
 from ...facts.relations import BundleFacts
 from .. import rulebook
 from ..datalog.program import Program
@@ -18,6 +20,7 @@ class Knowledge(NamedTuple):
     bundles: BundleFacts  # where the bundles, requirements and capabilities in the rows were read from
     engine: str = "auto"
     audits: tuple[str, ...] = ()  # the folders under rules/ that hold the built-in checks
+    places: Mapping[str, Location] = MappingProxyType({})  # where further values in the rows were read from
 
 
 def public_predicates(*topics: str) -> Mapping[str, Signature]:
