@@ -18,6 +18,7 @@ from .causes import (
 )
 from .explanation_text import dropped_sentence, explanation_text, headline
 from .fixes import edit_record, fix_record
+from .graphs import Drawable, Graph
 from .result import Result
 from .table import Table
 from .wording import subject
@@ -33,7 +34,7 @@ _EDIT_COLUMNS = ("kind", "bundle", "subject", "range", "supposed", "message", "f
 _DROPPED_COLUMNS = ("subject", "reason", "message", "file", "line")
 
 
-class Explanation(Result):
+class Explanation(Result, Drawable):
     def __init__(self, diagnosis: Diagnosis, with_fixes: bool = True) -> None:
         self._diagnosis = diagnosis
         self._facts = diagnosis.problem.facts
@@ -75,7 +76,7 @@ class Explanation(Result):
     @property
     def fixes(self) -> "pd.DataFrame":
         """A row for each change. Those with the same `fix` are to be made together."""
-        rows = [
+        rows: list[tuple[Any, ...]] = [
             (number, *edit_record(self._facts, edit).values(), " ".join(fix.mends), " ".join(fix.breaks))
             for number, fix in enumerate(self._diagnosis.fixes, 1)
             for edit in fix.edits
@@ -136,6 +137,11 @@ class Explanation(Result):
             "line": requirement.location.line,
             "near_misses": [near_miss_record(self._facts, miss) for miss in misses],
         }
+
+    def _graph(self) -> Graph:
+        from .drawings import explanation_graph
+
+        return explanation_graph(self._diagnosis)
 
     def _main_table(self) -> Table:
         rows = [(number, *self._summary(cause)) for number, cause in enumerate(self._diagnosis.causes, 1)]

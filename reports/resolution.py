@@ -9,6 +9,7 @@ from ..engine.diagnosis.brief import first_reasons
 from ..engine.resolver.problem import Problem, Wire, Wiring
 from ..facts.readers.wiring import FORMAT_VERSION
 from ..facts.relations import BundleFacts, declarer
+from .graphs import Drawable, Graph
 from .result import Result
 from .table import Cell, Table
 from .wording import demand
@@ -54,7 +55,7 @@ def wires_table(facts: BundleFacts, wires: Iterable[Wire]) -> Table:
     return Table(_WIRE_COLUMNS, rows)
 
 
-class Resolution(Result):
+class Resolution(Result, Drawable):
     """The best legal wiring of a repository."""
 
     def __init__(self, problem: Problem, wiring: Wiring, system: str) -> None:
@@ -117,6 +118,11 @@ class Resolution(Result):
         through = "" if owner == bundle else f"needs {label(owner)}, which "
         more = f" (and {len(subjects) - 1} more)" if len(subjects) > 1 else ""
         return f"{through}{demand(requirement)}: no provider{more}"
+
+    def _graph(self) -> Graph:
+        from .drawings import resolution_graph
+
+        return resolution_graph(self._problem.facts, self._wiring.resolved, self._wiring.wires)
 
     def _main_table(self) -> Table:
         return self._bundles_table

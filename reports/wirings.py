@@ -7,6 +7,7 @@ from ..engine.resolver.enumeration import Enumerated
 from ..engine.resolver.problem import Wire
 from ..facts.relations import BundleFacts
 from .causes import step_cells
+from .graphs import Drawable, Graph
 from .resolution import wires_table
 from .result import Result
 from .table import Table
@@ -16,7 +17,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 
-class Wirings(Result):
+class Wirings(Result, Drawable):
     def __init__(self, facts: BundleFacts, bundle: str, found: Enumerated) -> None:
         self._facts = facts
         self._bundle = bundle
@@ -51,6 +52,11 @@ class Wirings(Result):
         ]
         return {"bundle": self._bundle, "count": self.count, "complete": self.complete, "wirings": wirings}
 
+    def _graph(self) -> Graph:
+        from .drawings import wirings_graph
+
+        return wirings_graph(self._facts, self._bundle, self._found.wirings)
+
     def _main_table(self) -> Table:
         tables = (wires_table(self._facts, wiring.wires) for wiring in self._found.wirings)
         rows = [(number, *row) for number, table in enumerate(tables, 1) for row in table.rows]
@@ -61,7 +67,8 @@ class Wirings(Result):
             rest = "That is all of them." if self.count else "`whywire why` gives the causes."
             return f"{label(self._bundle)} has {counted(self.count, 'legal wiring')}. {rest}"
         stop = "time ran out" if self._found.out_of_time else "it stops at the limit, and there are more"
-        return f"{label(self._bundle)} has at least {counted(self.count, 'legal wiring')}. The list is not complete: {stop}."
+        found = counted(self.count, "legal wiring")
+        return f"{label(self._bundle)} has at least {found}. The list is not complete: {stop}."
 
     def _text(self) -> str:
         lines = [self._headline()]

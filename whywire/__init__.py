@@ -2,12 +2,13 @@
 
 TYPE_CHECKING = False  # `typing` itself is too slow to import for `whywire --help`
 if TYPE_CHECKING:
+    from .estate.each import report_each
     from .facts.errors import InputError, OutOfTime, WhywireError
     from .kernel import Kernel
     from .repository import Repository, load
 
 __version__ = "0.1.0"
-__all__ = ["InputError", "Kernel", "OutOfTime", "Repository", "WhywireError", "load"]
+__all__ = ["InputError", "Kernel", "OutOfTime", "Repository", "WhywireError", "load", "report_each"]
 
 _HOMES = {
     "InputError": ".facts.errors",
@@ -16,6 +17,7 @@ _HOMES = {
     "Repository": ".repository",
     "WhywireError": ".facts.errors",
     "load": ".repository",
+    "report_each": ".estate.each",
 }
 
 

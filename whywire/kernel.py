@@ -34,6 +34,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
     from .engine.query.knowledge import Knowledge
+    from .reports.batch.report import Report
     from .reports.services import Bindings
 
 Path = str | os.PathLike[str]
@@ -223,6 +224,15 @@ class Kernel:
 
         with time_limit(timeout):
             return Audit(run_audit(self._knowledge, read_rules(rules), select, ignore, baseline)).table.frame()
+
+    def report(
+        self, rules: Paths = (), *, title: str = "Report", fixes: bool = False, timeout: float | None = None
+    ) -> "Report":
+        """As `Repository.report`, of the installed bundles, with the scopes, clones and services."""
+        from .reporting import Wishes, kernel_report
+
+        with time_limit(timeout):
+            return kernel_report(self, Wishes(title, fixes, read_rules(rules)))
 
     @property
     def _snapshot(self) -> Snapshot:

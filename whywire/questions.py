@@ -1,7 +1,7 @@
 """Queries and audits, from what a user gives to what is shown."""
 
 import os
-from collections.abc import Callable, Collection, Iterable
+from collections.abc import Callable, Collection, Iterable, Mapping
 from typing import TYPE_CHECKING
 
 from .engine.datalog.syntax import Row
@@ -17,16 +17,20 @@ from .facts.readers.files import StrPath
 from .facts.readers.notices import Notify, ignore
 
 if TYPE_CHECKING:
+    from .engine.diagnosis.findings import Diagnosis
     from .engine.kernel.snapshot import Snapshot
 
 CheckIds = str | Iterable[str]
 
 
-def repository_knowledge(problem: Problem, wiring: Callable[[], Wiring]) -> Knowledge:
-    return knowledge_of(problem, wiring, lambda: _diagnosed(problem, wiring()))
+def repository_knowledge(
+    problem: Problem, wiring: Callable[[], Wiring], diagnoses: Callable[[], Mapping[str, "Diagnosis"]]
+) -> Knowledge:
+    return knowledge_of(problem, wiring, lambda: _diagnosed(problem, diagnoses()))
 
 
 def state_knowledge(snapshot: "Snapshot") -> Knowledge:
+    from .engine.diagnosis.diagnosing import diagnose_all
     from .engine.kernel.knowledge import kernel_knowledge
     from .engine.resolver.resolving import best_wiring
 
@@ -35,7 +39,7 @@ def state_knowledge(snapshot: "Snapshot") -> Knowledge:
         best = (best_wiring(snapshot.problem) if waiting else None) or snapshot.wiring
         text = "it lost its wires, and has not been started or refreshed since"
         idle = [(key, "not-refreshed", key, key, text, "") for key in waiting if key in best.resolved]
-        return [*_diagnosed(snapshot.problem, best), *idle]
+        return [*_diagnosed(snapshot.problem, diagnose_all(snapshot.problem, best)), *idle]
 
     return kernel_knowledge(snapshot, diagnosed)
 
@@ -64,16 +68,15 @@ def check_fail_on(level: str) -> str:
     return level
 
 
-def _diagnosed(problem: Problem, wiring: Wiring) -> Collection[Row]:
+def _diagnosed(problem: Problem, diagnoses: Mapping[str, "Diagnosis"]) -> Collection[Row]:
     """As rules/vocabulary/support/common.dl declares it."""
     facts = problem.facts
-    if len(wiring.resolved) == len(facts.bundles):
+    if not diagnoses:
         return ()
-    from .engine.diagnosis.diagnosing import diagnose_all
     from .reports.causes import cause_kind, cause_sentence, cause_subject
 
     rows: list[Row] = []
-    for bundle, diagnosis in diagnose_all(problem, wiring).items():
+    for bundle, diagnosis in diagnoses.items():
         for cause in diagnosis.causes:
             words = cause_kind(facts, cause), cause.bundle, cause_subject(facts, cause)
             steps = [step for chain in (cause.path, *cause.sides) for step in chain]

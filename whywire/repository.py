@@ -23,7 +23,10 @@ from .reports.table import Table
 if TYPE_CHECKING:
     import pandas as pd
 
+    from .engine.diagnosis.findings import Diagnosis
     from .engine.query.knowledge import Knowledge
+    from .reports.batch.report import Report
+    from .reports.difference import Difference
     from .reports.explanation import Explanation
     from .reports.order import StartOrder
     from .reports.verification import Verification
@@ -140,6 +143,24 @@ class Repository:
         with time_limit(timeout):
             return Audit(run_audit(self._knowledge, read_rules(rules), select, ignore, baseline)).table.frame()
 
+    def report(
+        self, rules: Rules = (), *, title: str = "Report", fixes: bool = False, timeout: float | None = None
+    ) -> "Report":
+        """The ranked root causes and all other tables, to be written as a page and as files. See docs/reports.md."""
+        from .facts.readers.rule_files import read_rules
+        from .reporting import Wishes, repository_report
+
+        with time_limit(timeout):
+            return repository_report(self, Wishes(title, fixes, read_rules(rules)))
+
+    def diff(self, new: "Repository", *, timeout: float | None = None) -> "Difference":
+        """What the change from this repository to `new` breaks and mends."""
+        from .engine.survey.comparing import compare
+        from .reports.difference import Difference
+
+        with time_limit(timeout):
+            return Difference(compare(self._problem, self._wiring, new._problem, new._wiring))
+
     def load_into_pydatalog(self, rules: Rules = (), *, prefix: str = "") -> None:
         """Define the public predicates, and those of `rules`, in this thread's pyDatalog logic."""
         from .engine.query.hosting import lend
@@ -189,7 +210,15 @@ class Repository:
     def _knowledge(self) -> "Knowledge":
         from .questions import repository_knowledge
 
-        return repository_knowledge(self._problem, lambda: self._wiring)
+        return repository_knowledge(self._problem, lambda: self._wiring, lambda: self._diagnoses)
+
+    @cached_property
+    def _diagnoses(self) -> "dict[str, Diagnosis]":
+        if len(self._wiring.resolved) == len(self._problem.facts.bundles):
+            return {}
+        from .engine.diagnosis.diagnosing import diagnose_all
+
+        return diagnose_all(self._problem, self._wiring)
 
     @cached_property
     def _wiring(self) -> Wiring:

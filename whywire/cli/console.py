@@ -8,6 +8,7 @@ from contextlib import suppress
 from typing import Any
 
 from ..facts.model import Notice
+from ..reports.graphs import Drawable
 from ..reports.result import Result
 from ..reports.table import Table, json_text
 from ..reports.words import one_line, printable
@@ -40,6 +41,8 @@ class Console:
             self.print(json_text(result.records() if isinstance(result, Table) else result.to_dict()))
         elif format_ == "csv":
             self.print(result.csv() if isinstance(result, Table) else result.to_csv())
+        elif format_ in ("dot", "mermaid") and isinstance(result, Drawable):
+            self.print(result.to_dot() if format_ == "dot" else result.to_mermaid())
         else:
             self.print(result.text() if isinstance(result, Table) else str(result))
 

@@ -9,7 +9,7 @@ from .console import FINDING, FINE, OUT_OF_TIME, Console
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     options.add_bundle(parser)
     options.add_paths(parser)
-    options.add_format(parser)
+    options.add_format(parser, "dot", "mermaid")
     parser.add_argument("--no-fixes", action="store_true", help="give the causes only")
     options.add_what_if(parser)
     options.add_common(parser)

@@ -10,7 +10,7 @@ from .console import FINDING, FINE, OUT_OF_TIME, Console
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     options.add_bundle(parser)
     options.add_paths(parser)
-    options.add_format(parser)
+    options.add_format(parser, "dot", "mermaid")
     parser.add_argument("--count", action="store_true", help="count them, and list none")
     parser.add_argument(
         "--limit",

@@ -1,0 +1,132 @@
+"""What would resolve if root causes were mended: exactly, and without a search for each.
+
+rules/survey/mending.dl gives the bundles that each supposition frees, which bounds what it can mend. One search then
+shows for all the suppositions together that the bound is reached. Only those for which that fails, or that could upset
+what resolves today, are resolved on their own.
+"""
+
+from collections.abc import Iterable, Mapping, Sequence
+from functools import cached_property
+from typing import Any, NamedTuple
+
+from ...facts.relations import BundleFacts, declarer
+from ..clock import progress
+from ..diagnosis.causes import resolved_or_none, supposing_mended
+from ..diagnosis.findings import NEVER, Diagnosis
+from ..resolver.parts import Links
+from ..resolver.problem import Problem, Wiring, column
+from ..threads import in_threads
+from .root_causes import RootCause
+
+Supposition = Sequence[RootCause]  # that these are all mended
+_GOALS = ("freed", "joins", "tempts", "contends", "conflicted")
+
+
+class Outcome(NamedTuple):
+    mends: tuple[str, ...] = ()
+    breaks: tuple[str, ...] = ()
+
+
+class Outcomes:
+    def __init__(
+        self, problem: Problem, wiring: Wiring, diagnoses: Mapping[str, Diagnosis], roots: Iterable[RootCause]
+    ) -> None:
+        self._problem = problem
+        self._resolved = wiring.resolved
+        self._diagnoses = diagnoses
+        self._providers = [root.provider for root in roots if root.provider]
+        self._links = Links(problem.facts)
+        self._order = {key: index for index, key in enumerate(problem.facts.bundles)}
+
+    def of(self, suppositions: Sequence[Supposition]) -> list[Outcome]:
+        progress("ranking the root causes")
+        supplied = [(k, key) for k, roots in enumerate(suppositions) for root in roots for key in root.supplies]
+        found = self._problem.supposing(supplied=supplied, resolved=column(self._resolved)).derive(
+            *_GOALS, topics=["diagnosis/missing.dl", "survey/mending.dl"]
+        )
+        freed: dict[int, set[str]] = {}
+        for k, bundle in found["freed"]:
+            freed.setdefault(k, set()).add(bundle)
+        sensitive = self._sensitive(bundle for (bundle,) in found["conflicted"])
+        unsure = {k for (k,) in found["contends"]} | {k for k, bundle in found["tempts"] if bundle in sensitive}
+        plain = self._problem.separable
+        unsure |= {k for k, roots in enumerate(suppositions) if not (plain and all(root.provider for root in roots))}
+        bounds = {k: {*keys, *_provider_keys(suppositions[k])} for k, keys in freed.items() if k not in unsure}
+        unsure |= bounds.keys() - self._reached(bounds, found["joins"])
+        alone = sorted(unsure)
+        searched = in_threads(lambda k: self._searched(suppositions[k]), alone, "ranking the root causes")
+        exact = dict(zip(alone, searched, strict=True))
+        return [exact.get(k) or Outcome(self._in_order(freed.get(k, ()))) for k in range(len(suppositions))]
+
+    def _sensitive(self, conflicted: Iterable[str]) -> set[str]:
+        """The bundles at which a further choice might end a conflict."""
+        hopeless: list[str] = []
+        crowded_out: list[str] = []
+        for key in conflicted:
+            (hopeless if self._diagnoses[key].verdict == NEVER else crowded_out).append(key)
+        facts = self._problem.facts
+        hosts = {
+            declarer(key): set(map(declarer, matches))
+            for key, matches in (facts.matches.items() if hopeless else ())
+            if facts.requirements[key].namespace == "osgi.wiring.host"
+        }
+        within = self._links.below(hopeless)
+        while joining := [key for key in hosts.keys() - within if not hosts[key].isdisjoint(within)]:
+            within |= self._links.below(joining)
+        return within | self._links.around(crowded_out) if crowded_out else within
+
+    def _reached(self, bounds: Mapping[int, set[str]], joins: Iterable[tuple[int, str, str]]) -> set[int]:
+        """Those under which all of the bound can resolve beside all that does now.
+
+        No bundle is wired to one that is absent under a supposition under which it is itself present. So the one
+        wiring that is found holds a legal wiring for each.
+        """
+        under = _suppositions_of(bounds)
+        # A fragment changes its host for everyone, so it must be there whenever the host is.
+        intruding = {
+            k
+            for k, fragment, host in joins
+            if k in bounds and (host in self._resolved or not under.get(host, set()) <= under[fragment])
+        }
+        bounds = {k: keys for k, keys in bounds.items() if k not in intruding}
+        if not bounds:
+            return set()
+        under = _suppositions_of(bounds)
+        standing = self._resolved & self._links.around(under.keys() & self._order.keys())
+        problem = self._supplied.only([*standing, *under])
+        hidden: list[Any] = [
+            (key, match)
+            for key, matches in problem.facts.matches.items()
+            for match in matches
+            if (only := under.get(declarer(match))) and not (declarer(key) in under and under[declarer(key)] <= only)
+        ]
+        resolved = resolved_or_none(problem.supposing(hidden=hidden)).resolved
+        return {k for k, keys in bounds.items() if keys <= resolved} if standing <= resolved else set()
+
+    def _searched(self, roots: Supposition) -> Outcome:
+        touched = {declarer(key) for root in roots for key in root.supplies}
+        touched |= {cause.bundle for root in roots for cause in root.causes}
+        within = self._links.around(touched) if self._problem.separable else set(self._order)
+        problem = self._supplied.only([*within, *_provider_keys(roots)])
+        supposed = supposing_mended(problem, [cause for root in roots if not root.provider for cause in root.causes])
+        before, after = self._resolved & within, resolved_or_none(supposed).resolved & within
+        return Outcome(self._in_order(after - before), self._in_order(before - after))
+
+    @cached_property
+    def _supplied(self) -> Problem:
+        return self._problem._replace(facts=BundleFacts([*self._problem.facts.bundles.values(), *self._providers]))
+
+    def _in_order(self, keys: Iterable[str]) -> tuple[str, ...]:
+        return tuple(sorted(keys, key=self._order.__getitem__))
+
+
+def _provider_keys(roots: Supposition) -> list[str]:
+    return [root.provider.id for root in roots if root.provider]
+
+
+def _suppositions_of(bounds: Mapping[int, set[str]]) -> dict[str, set[int]]:
+    under: dict[str, set[int]] = {}
+    for k, keys in bounds.items():
+        for key in keys:
+            under.setdefault(key, set()).add(k)
+    return under

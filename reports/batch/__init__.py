@@ -1,0 +1,1 @@
+"""The batch report: its tables, its page and its files."""

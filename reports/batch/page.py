@@ -1,0 +1,43 @@
+"""One self-contained page. Its first screen is plain HTML; the rest is drawn from embedded data when it is visited."""
+
+from base64 import b64encode
+from collections.abc import Mapping, Sequence
+from hashlib import sha256
+from typing import Any
+
+from markupsafe import Markup
+
+from ..rendering import asset, render
+from ..table import Cell, Table
+from ..words import one_line
+from .sections import SECTIONS
+
+_SCRIPTS = ("base.js", "tables.js", "drawings.js", "details.js", "routes.js")
+
+
+def page(template: str, tables: Mapping[str, Table], details: Mapping[str, Any], **values: Any) -> str:
+    script = "\n".join(map(asset, _SCRIPTS))
+    packed = {
+        name: {
+            **SECTIONS[name]._asdict(),
+            "size": len(table.rows),
+            "columns": {column: _packed([row[n] for row in table.rows]) for n, column in enumerate(table.columns)},
+        }
+        for name, table in tables.items()
+    }
+    return render(
+        template,
+        style=Markup(asset("page.css")),
+        script=Markup(script),
+        script_hash=b64encode(sha256(script.encode()).digest()).decode(),
+        sections=[(name, SECTIONS[name].title, len(table.rows)) for name, table in tables.items()],
+        data={"tables": packed, **details},
+        **values,
+    )
+
+
+def _packed(cells: Sequence[Cell]) -> tuple[list[Cell], list[int]]:
+    """The distinct values, and each row's index among them. Most columns repeat themselves."""
+    indexes: dict[Cell, int] = {}
+    rows = [indexes.setdefault(cell, len(indexes)) for cell in cells]
+    return [one_line(cell) if isinstance(cell, str) else cell for cell in indexes], rows

@@ -1,0 +1,68 @@
+"""What the page needs beyond the tables: the chains of each bundle's causes, ready to be drawn."""
+
+from typing import Any
+
+from ...engine.diagnosis.findings import Cause, Chain, Diagnosis, Step
+from ...engine.survey.surveying import Survey
+from ...facts.relations import declarer
+from ..causes import cause_sentence, cause_subject, near_miss_sentence, step_cells
+from ..explanation_text import explanation_text, headline
+from ..words import counted, one_line
+from .tables import ranks_of_causes
+
+_ENDS_OF_A_CHAIN = 8
+_NEAR_MISSES = 3
+
+
+class PageDetails:
+    """Steps and causes are shared by many bundles, so each is listed once and named by its index."""
+
+    def __init__(self, survey: Survey) -> None:
+        self._survey = survey
+        self._facts = survey.problem.facts
+        self._ranks = ranks_of_causes(survey)
+        self._steps: dict[Step | int, int] = {}  # a number stands for so many steps that are left out
+        self._causes: dict[tuple[str, ...], tuple[int, Cause]] = {}
+
+    def data(self) -> dict[str, Any]:
+        why = [self._why(diagnosis) for diagnosis in self._survey.diagnoses.values()]
+        causes = [self._cause(cause) for _, cause in self._causes.values()]
+        return {"why": why, "causes": causes, "steps": [self._step(step) for step in self._steps]}
+
+    def _why(self, diagnosis: Diagnosis) -> dict[str, Any]:
+        causes = [
+            (self._causes.setdefault(cause[:3], (len(self._causes), cause))[0], self._chain(cause.path))
+            for cause in diagnosis.causes
+        ]
+        says_more = any(cause.kind != "missing" for cause in diagnosis.causes)
+        return {
+            "bundle": one_line(diagnosis.bundle),
+            "headline": one_line(headline(diagnosis)),
+            "causes": causes,
+            "text": explanation_text(diagnosis, self._survey.with_fixes) if says_more else None,
+        }
+
+    def _cause(self, cause: Cause) -> dict[str, Any]:
+        facts = self._facts
+        return {
+            "kind": cause.kind,
+            "bundle": one_line(cause.bundle),
+            "subject": one_line(cause_subject(facts, cause)),
+            "message": one_line(cause_sentence(facts, cause)),
+            "ranks": self._ranks[cause[:3]],
+            "last": self._chain((Step(cause.bundle, cause.subject),) if cause.kind == "missing" else ()),
+            "sides": [self._chain(side) for side in cause.sides],
+            "near": [one_line(near_miss_sentence(facts, miss)) for miss in cause.near_misses[:_NEAR_MISSES]],
+        }
+
+    def _chain(self, chain: Chain) -> list[int]:
+        ends, omitted = _ENDS_OF_A_CHAIN, len(chain) - 2 * _ENDS_OF_A_CHAIN
+        shown: tuple[Step | int, ...] = (*chain[:ends], omitted, *chain[-ends:]) if omitted > 1 else chain
+        return [self._steps.setdefault(step, len(self._steps)) for step in shown]
+
+    def _step(self, step: Step | int) -> dict[str, str]:
+        if isinstance(step, int):
+            return {"what": f"and so on, for {counted(step, 'more step')}", "whom": "", "place": "", "provider": ""}
+        provider = "" if step.used else declarer(step.capability)
+        cells = map(one_line, (*step_cells(self._facts, step), provider))
+        return dict(zip(("what", "whom", "place", "provider"), cells, strict=True))

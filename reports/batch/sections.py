@@ -1,0 +1,45 @@
+"""The tables that a report can have, in order, and how each is introduced."""
+
+from typing import NamedTuple
+
+
+class Section(NamedTuple):
+    title: str
+    about: str
+    unshown: tuple[str, ...] = ()  # columns that the page leaves to the files, as it shows them in another way
+
+
+SECTIONS = {
+    "repositories": Section("Repositories", "Each was resolved on its own.", ("report",)),
+    "shared_causes": Section("Root causes", "What is missing or in conflict, across all the repositories."),
+    "root_causes": Section(
+        "Root causes",
+        "One row for each missing thing or conflict. “Mends” counts the bundles that would resolve if it alone "
+        "were mended, and “breaks” those that would then resolve no longer.",
+        ("message", "file", "line"),
+    ),
+    "bundles": Section("Bundles", "Follow a name for its causes, its wires and its dependants.", ("name", "version")),
+    "causes": Section("Causes", "Every cause of every bundle that does not resolve.", ("subject", "lies_in")),
+    "blocked": Section("Blocked", "Which bundles each root cause blocks, and whether mending it alone is enough."),
+    "fixes": Section("Fixes", "Changes that were tried, and made the bundle resolve."),
+    "conflicts": Section(
+        "Conflicts", "The chains that meet in each conflict. Follow its root cause for a drawing.", ("provider",)
+    ),
+    "wires": Section(
+        "Wires",
+        "Each requirement, and what satisfies it.",
+        ("requirer_version", "provider_version", "requirer_host", "provider_host"),
+    ),
+    "exporters": Section("Rival exports", "Packages that several bundles export. Uses conflicts start here."),
+    "dropped": Section("Dropped imports", "Optional requirements that resolved bundles go without.", ("namespace",)),
+    "cycles": Section("Cycles", "Bundles that depend on each other, so that none of them can start first."),
+    "start_order": Section(
+        "Start order", "Each bundle after those that it is wired to. One level can start together.", ("name", "version")
+    ),
+    "findings": Section("Audit findings", "What the checks of whywire audit find.", ("subject", "new")),
+    "scopes": Section("Scopes", "The applications of the deployment, and what each holds."),
+    "clones": Section("Clones", "Bundles that were copied into a scope, and why."),
+    "services": Section("Services", "What each service reference of the deployment binds to."),
+    "skipped": Section("Skipped files", "What was left out of the inputs, and so out of this report."),
+    "warnings": Section("Warnings", "What was read, but perhaps not as its author meant."),
+}

@@ -1,0 +1,90 @@
+"""Gathers a batch report from the answers that the other commands give."""
+
+import os
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from .engine.clock import progress
+from .engine.diagnosis.findings import Diagnosis
+from .engine.query.knowledge import Knowledge
+from .engine.survey.surveying import survey
+from .engine.threads import in_threads
+from .facts.model import Notice
+from .facts.readers.decoding import Document
+from .questions import run_audit
+from .reports.audit import Audit
+from .reports.batch.report import Report
+from .reports.order import StartOrder
+from .reports.resolution import Resolution
+from .reports.table import Table
+from .reports.words import label, listed
+
+if TYPE_CHECKING:
+    from .kernel import Kernel
+    from .repository import Repository
+
+
+class Wishes(NamedTuple):
+    """What a report is to hold. The last four are the audit's."""
+
+    title: str
+    fixes: bool = False
+    rules: Sequence[Document] = ()
+    select: list[str] | None = None
+    ignore: Sequence[str] = ()
+    baseline: str | None = None
+
+
+def title_for(paths: Iterable[str]) -> str:
+    return listed([os.path.basename(os.path.abspath(path)) or path for path in paths], 3)
+
+
+def repository_report(repository: "Repository", wishes: Wishes) -> Report:
+    resolution, notices = repository.resolve(), repository._inventory.notices
+    return _report(resolution, repository._diagnoses, repository._knowledge, notices, {}, wishes)
+
+
+def kernel_report(kernel: "Kernel", wishes: Wishes) -> Report:
+    """Of the bundles as they would be after a refresh, with a warning for each that is waiting for one."""
+    from .engine.diagnosis.diagnosing import diagnose_all
+    from .engine.resolver.resolving import best_wiring
+    from .reports.kernel_state import clones_table, scopes_table
+
+    snapshot = kernel._snapshot
+    problem, wiring = snapshot.problem, snapshot.wiring
+    waiting = [bundle for key, bundle in snapshot.facts.bundles.items() if key not in wiring.resolved]
+    wiring = (best_wiring(problem) if waiting else None) or wiring
+    idle = [
+        Notice(
+            "not-refreshed", f"{label(bundle.id)} lost its wires, and resolves once it is refreshed", bundle.location
+        )
+        for bundle in waiting
+        if bundle.id in wiring.resolved
+    ]
+    resolution = Resolution(problem, wiring, label(snapshot.facts.system))
+    further = {
+        "scopes": scopes_table(snapshot),
+        "clones": clones_table(snapshot),
+        "services": kernel.services()._bindings_table,
+    }
+    notices = [*kernel._all_notices(), *idle]
+    return _report(resolution, diagnose_all(problem, wiring), kernel._knowledge, notices, further, wishes)
+
+
+def _report(
+    resolution: Resolution,
+    diagnoses: Mapping[str, Diagnosis],
+    knowledge: Knowledge,
+    notices: Iterable[Notice],
+    further: Mapping[str, Table],
+    wishes: Wishes,
+) -> Report:
+    problem, wiring = resolution._problem, resolution._wiring
+    parts: list[Callable[[], Any]] = [
+        lambda: Audit(run_audit(knowledge, list(wishes.rules), wishes.select, wishes.ignore, wishes.baseline)).table,
+        lambda: survey(problem, wiring, diagnoses, wishes.fixes),
+        lambda: StartOrder(problem, wiring),
+    ]
+    findings, surveyed, order = in_threads(lambda part: part(), parts, "auditing, and ranking the root causes")
+    progress("making the tables")
+    return Report(surveyed, resolution, order, notices, {"findings": findings, **further}, wishes.title)
