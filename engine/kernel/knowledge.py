@@ -10,17 +10,25 @@ from ..query.knowledge import Knowledge
 from ..query.vocabulary import knowledge_of
 from .snapshot import Snapshot
 
-PUBLIC = (
-    *("artefact", "state", "supported_type", "root", "in_model", "atomic", "plan_child", "comprises"),
-    *("is_resolved", "is_active", "broken_invariant"),
-    *("recorded_dependency", "wired_dependency", "relies_on", "relies_on_transitively", "same_cycle"),
-    *("never_started", "would_start", "starts_after", "would_stop", "cannot_stop"),
-    *("scope", "in_scope", "visible_bundle", "hidden_by_scope"),
-    *("clone", "rewired", "reinstated", "hosts_scoped_fragment"),
-    *("service", "service_property", "reference", "mandatory_reference", "listener", "service_matches"),
-    *("publication_scope", "lookup_scope", "finds", "bound_to", "shadowed", "hidden_service"),
-    *("may_hear", "hears", "unsatisfied_reference"),
-)
+PUBLIC = {
+    "The model": (
+        *("artefact", "state", "is_resolved", "is_active", "supported_type", "root", "in_model"),
+        *("atomic", "plan_child", "comprises", "broken_invariant"),
+    ),
+    "Dependencies, starting and stopping": (
+        *("recorded_dependency", "wired_dependency", "relies_on", "relies_on_transitively", "same_cycle"),
+        *("never_started", "would_start", "starts_after", "would_stop", "cannot_stop"),
+    ),
+    "Scopes and clones": (
+        *("scope", "in_scope", "visible_bundle", "hidden_by_scope"),
+        *("clone", "rewired", "reinstated", "hosts_scoped_fragment"),
+    ),
+    "Services": (
+        *("service", "service_property", "reference", "mandatory_reference", "listener", "service_matches"),
+        *("publication_scope", "lookup_scope", "finds", "bound_to", "shadowed", "hidden_service"),
+        *("may_hear", "hears", "unsatisfied_reference"),
+    ),
+}
 
 
 def kernel_knowledge(snapshot: Snapshot, diagnosed: Callable[[], Collection[Row]]) -> Knowledge:
@@ -31,7 +39,7 @@ def kernel_knowledge(snapshot: Snapshot, diagnosed: Callable[[], Collection[Row]
     each_alone = [(key, key) for key in snapshot.entries]
     layers: list[Any] = [{"start_request": each_alone, "stop_request": each_alone}, plain.facts]
     return plain._replace(
-        public={**plain.public, **{name: signatures[name] for name in PUBLIC}},
+        public={**plain.public, **{name: signatures[name] for names in PUBLIC.values() for name in names}},
         facts=ChainMap(*layers),
         audits=(*plain.audits, "kernel/audits"),
         places={key: item.location for key, (_, item) in [*services.published.items(), *services.referenced.items()]},

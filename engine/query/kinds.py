@@ -29,6 +29,10 @@ _BY_ARGUMENT = {
     "Text": Kind.SENTENCE,
     **dict.fromkeys(["B", "A", "Host", "Rival", "Other", "First"], Kind.BUNDLE),
     **dict.fromkeys(["Name", "Package", "Used", "Namespace", "Value", "Kind", "Subject"], Kind.TEXT),
+    # A kernel's artefacts are written as bundles are.
+    **dict.fromkeys(["Artefact", "Dependency", "Dependant", "Part", "Child", "Fragment"], Kind.BUNDLE),
+    **dict.fromkeys(["Started", "Stopped", "Later", "Earlier"], Kind.BUNDLE),
+    **dict.fromkeys(["Type", "State", "Scope", "Reason", "Service", "Reference"], Kind.TEXT),
 }
 EQUATIONS = ("==", "!=")
 ORDERINGS = ("<", "<=", ">", ">=")

@@ -1,0 +1,10 @@
+import pytest
+
+from whywire.engine.kernel import failures
+from whywire.engine.kernel.change import Refusal
+
+
+@pytest.fixture
+def unexplained(monkeypatch):
+    """For tests that only count refusals, whose explanations take longer than all the rest."""
+    monkeypatch.setattr(failures, "explained", lambda pool, needed: Refusal("it cannot resolve"))

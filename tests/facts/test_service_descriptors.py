@@ -1,0 +1,120 @@
+"""Spring DM, Blueprint and Declarative Services."""
+
+import pytest
+from deployments import jar, spring
+from hypothesis import given
+from hypothesis import strategies as st
+from manifests import manifest
+
+from whywire.facts.artefacts.reading import ArtefactReader
+from whywire.facts.location import Location
+from whywire.facts.readers.files import HeldFile
+
+BLUEPRINT = """<blueprint xmlns="http://www.osgi.org/xmlns/blueprint/v1.0.0" default-availability="optional">
+<bean id="b" class="B"><property name="all"><list><value>1</value></list></property></bean>
+<service ref="b" ranking="4"><interfaces><value>A</value><value>B</value></interfaces>
+  <service-properties><entry key="Size"><value type="java.lang.Integer">7</value></entry>
+  <entry key="tags"><array><value>x</value><value>y</value></array></entry></service-properties></service>
+<reference id="one" interface="A" component-name="b" availability="mandatory"/>
+<reference-list id="all" interface="A" filter="size>=5"/>
+</blueprint>"""
+COMPONENTS = """<all xmlns:scr="http://www.osgi.org/xmlns/scr/v1.3.0">
+<scr:component name="c"><properties entry="/c.properties"/><property name="n" type="Long" value="2"/>
+  <property name="many">\n a\n b\n</property>
+  <property name=".secret" value="x"/><property name="r.target" value="(k=v)"/>
+  <service><provide interface="A"/></service><reference name="r" interface="B" cardinality="0..n" target="(k=old)"/>
+</scr:component>
+<scr:component name="off" enabled="false"><service><provide interface="A"/></service></scr:component>
+<scr:component factory="f"><implementation class="F"/><service><provide interface="A"/></service></scr:component>
+</all>"""
+EVERYTHING = {"OSGI-INF/blueprint/b.xml": BLUEPRINT, "OSGI-INF/c.xml": COMPONENTS, "c.properties": "k=v"}
+
+
+def services(files, name="a.jar", **headers):
+    notices = []
+    file = HeldFile(jar(manifest("a", **headers), files), Location(name))
+    return (*ArtefactReader(None, notices.append).file(file).services, notices)
+
+
+def brief(references):
+    return [(each.name, each.filter, each.mandatory, each.multiple) for each in references]
+
+
+def test_Blueprint():
+    [service], references, notices = services({"OSGI-INF/blueprint/b.xml": BLUEPRINT})
+    assert service.properties == {
+        "objectclass": ["A", "B"],
+        "size": 7,
+        "tags": ["x", "y"],
+        "service.ranking": 4,
+        "org.springframework.osgi.bean.name": "b",
+        "osgi.service.blueprint.compname": "b",
+    }
+    assert "(osgi.service.blueprint.compname=b)" in references[0].filter
+    assert (references[0].mandatory, service.location.line, notices) == (True, 3, [])
+    assert brief(references[1:]) == [("all", "(&(objectClass=A)(size>=5))", False, True)]
+
+
+def test_Declarative_Services():
+    [plain, factory], references, notices = services(
+        EVERYTHING, Service_Component="OSGI-INF/*.xml", Bundle_Blueprint=" "
+    )
+    expected = {"objectclass": ["A"], "k": "v", "n": 2, "many": ["a", "b"], "r.target": "(k=v)", "component.name": "c"}
+    assert (plain.properties, notices) == (expected, [])
+    assert (factory.name, factory.properties["objectclass"]) == ("F", ["org.osgi.service.component.ComponentFactory"])
+    assert brief(references) == [("r", "(&(objectClass=B)(k=v))", False, True)]
+
+
+def context(*elements):
+    return next(iter(spring(*elements).values()))
+
+
+def test_Spring_contexts_are_found_by_header_by_import_and_in_a_WAR():
+    files = {
+        "conf/main.xml": context(
+            '<b:import resource="more/a.xml"/>', '<set id="main" interface="A" cardinality="0..N"/>'
+        ),
+        "conf/more/a.xml": context('<b:import resource="classpath:/conf/main.xml"/>', '<reference interface="B"/>'),
+        "WEB-INF/web-context.xml": context('<reference interface="C"/>'),
+        **spring('<reference interface="NotRead"/>'),
+    }
+    _, references, notices = services(files, "a.war", Spring_Context="conf/main.xml;create-asynchronously:=false")
+    assert (sorted(each.name for each in references), notices) == (["B", "C", "main"], [])
+
+
+@pytest.mark.parametrize(
+    ("element", "message", "skipped"),
+    [
+        ("<service", "is not well-formed XML", True),
+        ('<service ref="a"/>', "needs an interface", True),
+        ('<reference interface="A" filter="(a"/>', "is not a filter", True),
+        ('<reference interface="A" cardinality="some"/>', "expected a cardinality", True),
+        ('<service ref="a" auto-export="interfaces"/>', "auto-export takes interfaces from classes", False),
+        ('<reference interface="A" filter="(a=${b})"/>', "is matched as it is written", False),
+        ('<b:import resource="gone.xml"/>', "gone.xml is not in this bundle", False),
+    ],
+)
+def test_what_cannot_be_known_is_said_with_its_line(element, message, skipped):
+    [notice] = services(spring(element))[2]
+    assert message in notice.message
+    assert (notice.skipped, notice.location.line > 1, notice.location.entry) == (
+        skipped,
+        True,
+        "META-INF/spring/osgi.xml",
+    )
+
+
+def test_a_header_that_names_no_file_is_a_warning():
+    [notice] = services({}, Service_Component="OSGI-INF/gone.xml")[2]
+    assert (notice.location.line, notice.message) == (
+        4,
+        "Service-Component names OSGI-INF/gone.xml, which is not in the bundle",
+    )
+
+
+@given(st.sampled_from(list(EVERYTHING)), st.data())
+def test_a_damaged_descriptor_never_costs_the_others(path, data):
+    words = EVERYTHING[path].split('"')
+    words[data.draw(st.integers(0, len(words) - 1))] = data.draw(st.text("(${\\u*1a .", max_size=5))
+    published, _, _ = services(EVERYTHING | {path: '"'.join(words)}, Service_Component="OSGI-INF/c.xml")
+    assert {each.location.entry for each in published} - {path}
