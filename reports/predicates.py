@@ -1,6 +1,6 @@
 """The reference of the public predicates, from the comments in the rules."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from textwrap import fill
 
 from ..engine.datalog.syntax import Signature
@@ -24,11 +24,3 @@ def reference_text(signatures: Iterable[Signature]) -> str:
         (heading(each), fill(each.meaning, 100, initial_indent="    ", subsequent_indent="    ")) for each in signatures
     )
     return "\n".join(line for entry in entries for line in entry)
-
-
-def reference_markdown(sections: Mapping[str, Iterable[Signature]]) -> str:
-    lines = []
-    for title, signatures in sections.items():
-        lines += [f"## {title}", "", "| Predicate | Holds when |", "| --- | --- |"]
-        lines += [*(f"| `{heading(each)}` | {each.meaning} |" for each in signatures), ""]
-    return "\n".join(lines)

@@ -5,14 +5,15 @@ from contextlib import suppress
 
 from ...facts.errors import WhywireError
 from .budget import RowBudget
+from .products import refuse_huge_products
 from .program import Program
 from .syntax import Relations, Row
 
 ENGINES = ("auto", "pydatalog", "clingo")
 
 # Measured by benchmarks/threshold.py; docs/performance.md has the figures.
-MOST_FACTS_FOR_PYDATALOG = 200
-MOST_STEPS_FOR_PYDATALOG = 500  # few facts can have a huge result, so pyDatalog may also give up on the way
+MOST_FACTS_FOR_PYDATALOG = 300
+MOST_STEPS_FOR_PYDATALOG = 800  # few facts can have a huge result, so pyDatalog may also give up on the way
 
 
 def check_engine(engine: str) -> str:
@@ -26,6 +27,12 @@ def evaluate(
 ) -> dict[str, set[Row]]:
     """The rows of each goal. Only what they need is read or derived. `limited` applies the limit on rows."""
     goals = list(dict.fromkeys(goals))
+    if limited:
+        refuse_huge_products(program, goals, lambda larger, factors: _evaluate(larger, facts, factors, engine, True))
+    return _evaluate(program, facts, goals, engine, limited)
+
+
+def _evaluate(program: Program, facts: Relations, goals: list[str], engine: str, limited: bool) -> dict[str, set[Row]]:
     given = {goal: set(facts.get(goal, ())) for goal in goals if goal not in program.definitions}
     derived = [goal for goal in goals if goal not in given]
     if not derived:

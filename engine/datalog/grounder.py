@@ -5,6 +5,7 @@ from itertools import chain
 
 import clingo
 
+from ...facts.errors import WhywireError
 from ..clock import check_time
 from .budget import RowBudget
 from .builtins import TESTS
@@ -60,7 +61,10 @@ class Grounder:
         part = f"part{self._parts}"
         self.control.add(part, [], "\n".join(self._statements))
         self._statements.clear()
-        self.control.ground([(part, [])], _Tests(self.symbols, budget))
+        try:
+            self.control.ground([(part, [])], _Tests(self.symbols, budget))
+        except WhywireError as wrapped:  # clingo raises a callback's error again as type(error)(error)
+            raise wrapped.args[0] from None
         check_time()
 
     def rows(self, predicate: str, arity: int) -> list[Row]:

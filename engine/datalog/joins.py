@@ -49,9 +49,10 @@ class _Stages:
         for index, literal in enumerate(ordered):
             known, needed = set(variables_of(stage)), {*wanted, *variables_of(ordered[index:])}
             widens = is_lookup(literal) and not known.issuperset(literal.variables)
-            if is_product or (widens and not known <= needed):
+            multiplies = widens and not known.isdisjoint(needed) and known.isdisjoint(literal.variables)
+            if is_product or (widens and not known <= needed) or (multiplies and len(stage) > 1):
                 stage = [self._stage(stage, needed)]
-            is_product = widens and not known.isdisjoint(needed) and known.isdisjoint(literal.variables)
+            is_product = multiplies
             stage.append(literal)
         return tuple(sorted(stage, key=lambda literal: body.index(literal) if literal in body else -1))
 

@@ -97,18 +97,19 @@ def _grouped(facts: BundleFacts, check: Check, scope: Scope, rows: list[Row]) ->
     groups: dict[Row, list[Row]] = {}
     for row in rows:
         groups.setdefault(tuple([row[index] for index in telling]), []).append(row)
-    entries = []
-    for group in groups.values():
-        names = [name for index in lasting for name in _lasting_names(facts, group[0][index])]
-        entries.append((Entry(check.id, tuple(names)), group))
-    return entries
+    return [
+        (Entry(check.id, _lasting_names(facts, [group[0][index] for index in lasting])), group)
+        for group in groups.values()
+    ]
 
 
-def _lasting_names(facts: BundleFacts, value: Value) -> list[str]:
-    """A value without what a new release of its bundle changes."""
-    if isinstance(value, Version):
-        return []
-    text = str(value)
-    if declared := facts.requirements.get(text) or facts.capabilities.get(text):
-        return [facts.bundles[declarer(text)].name, declared.name or declared.namespace]
-    return [_VERSION_OF_A_BUNDLE.sub("", text)]
+def _lasting_names(facts: BundleFacts, values: list[Value]) -> tuple[str, ...]:
+    """The values without what a new release of a bundle changes."""
+    names: list[str] = []
+    for text in (str(value) for value in values if not isinstance(value, Version)):
+        if declared := facts.requirements.get(text) or facts.capabilities.get(text):
+            said = facts.bundles[declarer(text)].name, declared.name or declared.namespace
+            names += [] if tuple(names[-2:]) == said else said
+        else:
+            names.append(_VERSION_OF_A_BUNDLE.sub("", text))
+    return tuple(names)

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterable
-from itertools import takewhile
 from typing import NamedTuple
 
 from ... import rules
@@ -50,16 +49,15 @@ def _heading(document: Document) -> tuple[dict[str, tuple[str, Position]], str]:
     """The fields, each with the place of its value, and the paragraph in the comments that follow them."""
     fields: dict[str, tuple[str, Position]] = {}
     paragraph: list[str] = []
-    lines = list(takewhile(lambda line: line.strip()[:1] in ("", "#"), document.text.split("\n")))
     ended = False
-    for number, line in enumerate(lines, 1):
+    for number, line in enumerate(re.split(r"\r\n?|\n", document.text), 1):
         if found := _FIELD.fullmatch(line):
             position = Position(document.location.path, number, found.start(2), line)
             if found[1].lower() in fields:
                 raise position.error(f"a second {found[1].lower()}: a file holds one check, and each field once")
             fields[found[1].lower()] = found[2], position
-        elif not line.strip():
-            ended = bool(paragraph)
+        elif not line.lstrip().startswith("#"):
+            ended = ended or bool(paragraph or (fields and line.strip()))
         elif fields and not ended and (text := line.strip().lstrip("#").strip()):
             paragraph.append(text)
     return fields, " ".join(paragraph)

@@ -37,11 +37,12 @@ def find_settings(notify: Notify = ignore) -> Settings:
     folder = os.getcwd()
     while True:
         names = {name.lower(): name for name in _listing(folder)}
-        for name in (names.get(_OWN), names.get(_SHARED)):
-            path = os.path.relpath(os.path.join(folder, name)) if name else ""
+        if _OWN in names:
+            return read_settings(os.path.relpath(os.path.join(folder, names[_OWN])), notify)
+        if _SHARED in names:
+            path = os.path.relpath(os.path.join(folder, names[_SHARED]))
             # Another project's pyproject.toml is not ours to judge.
-            is_ours = path and (name == names.get(_OWN) or "whywire" in read_text(path))
-            if is_ours and (settings := _read(path, notify)):
+            if "whywire" in read_text(path) and (settings := _read(path, notify)):
                 return settings
         if folder == (folder := os.path.dirname(folder)):
             return Settings()

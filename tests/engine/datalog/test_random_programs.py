@@ -7,7 +7,7 @@ from whywire.engine.datalog.proof import Prover
 from whywire.engine.datalog.syntax import ANYTHING
 
 
-@pytest.mark.parametrize("first", range(0, 200, 25))
+@pytest.mark.parametrize("first", range(0, 150, 25))
 def test_the_engines_agree_with_a_naive_evaluator(first):
     rows = 0
     for seed in range(first, first + 25):

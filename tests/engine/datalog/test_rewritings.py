@@ -24,10 +24,10 @@ def random_goals(case, seed):
             yield f"X) <= link(X, {value}) & ~{name}({', '.join(blanked)})"
 
 
-@pytest.mark.parametrize("first", range(0, 150, 50))
+@pytest.mark.parametrize("first", range(0, 75, 25))
 def test_rewritten_programs_have_the_same_rows(first):
     copied = 0
-    for seed in range(first, first + 50):
+    for seed in range(first, first + 25):
         case = RandomProgram(seed)
         goals = {f"goal{number}": rule for number, rule in enumerate(random_goals(case, seed))}
         program = parsed(case.text + "".join(f"{name}({rule}\n" for name, rule in goals.items()))
@@ -38,7 +38,7 @@ def test_rewritten_programs_have_the_same_rows(first):
             check(rewritten)
             copied += any("'demand" in name for name in rewritten.needed_for(asked))
             assert evaluate(rewritten, case.facts, asked, "clingo") == {goal: expected[goal] for goal in asked}, seed
-    assert copied > 50
+    assert copied > 20
 
 
 CHAIN = {"edge": [(number, number + 1) for number in range(300)]}

@@ -1,0 +1,82 @@
+import pytest
+from naive_datalog import parsed
+
+from whywire.engine.clock import time_limit
+from whywire.engine.datalog import grounder
+from whywire.engine.datalog.budget import RowBudget
+from whywire.engine.datalog.evaluation import MOST_FACTS_FOR_PYDATALOG, evaluate
+from whywire.engine.datalog.proof import Prover
+from whywire.facts.errors import LimitError, OutOfTime
+from whywire.facts.version import Version
+
+CLOSURE = parsed("edge(X, Y)\npath(X, Y) <= edge(X, Y)\npath(X, Z) <= edge(X, Y) & path(Y, Z)")
+engines = pytest.mark.parametrize("engine", ["pydatalog", "clingo"])
+
+
+def chain(length):
+    return {"edge": [(number, number + 1) for number in range(length)]}
+
+
+@pytest.mark.parametrize(
+    ("edges", "in_clingo"),
+    [
+        (chain(5)["edge"], False),
+        (chain(100)["edge"], True),
+        ([(number, -1) for number in range(MOST_FACTS_FOR_PYDATALOG + 1)], True),
+    ],
+    ids=["small", "few facts with a large result", "many facts"],
+)
+def test_auto_uses_pydatalog_only_for_what_is_small(monkeypatch, edges, in_clingo):
+    expected = evaluate(CLOSURE, {"edge": edges}, ["path"], "clingo")
+    calls, real = [], grounder.evaluate
+    monkeypatch.setattr(grounder, "evaluate", lambda *arguments: calls.append(1) or real(*arguments))
+    assert evaluate(CLOSURE, {"edge": edges}, ["path"]) == expected
+    assert bool(calls) == in_clingo
+
+
+@engines
+def test_values_stay_what_they_are(engine):
+    values = ['"). #script (python)', "X", "", "1", 1, -1, 2**40, Version(1), "\n", "é"]
+    program = parsed("given(X)\nsame(X, Y) <= given(X) & given(Y) & (X == Y)")
+    assert evaluate(program, {"given": [(v,) for v in values]}, ["same"], engine)["same"] == {(v, v) for v in values}
+
+
+@engines
+def test_the_limit_is_on_derived_rows(engine, monkeypatch):
+    monkeypatch.setenv("WHYWIRE_MAX_ROWS", "55")
+    assert len(evaluate(CLOSURE, chain(10), ["path"], engine, limited=True)["path"]) == 55
+    with pytest.raises(LimitError) as raised:
+        evaluate(CLOSURE, chain(11), ["path"], engine, limited=True)
+    assert str(raised.value).endswith("over the limit of 55; set WHYWIRE_MAX_ROWS to raise it")
+    assert len(evaluate(CLOSURE, chain(11), ["path"], engine)["path"]) == 66
+
+
+def test_an_error_raised_inside_clingo_comes_out_as_it_was(monkeypatch):
+    def spend(self):
+        raise OutOfTime("no time")
+
+    monkeypatch.setattr(RowBudget, "spend", spend)
+    with pytest.raises(OutOfTime) as raised:
+        evaluate(CLOSURE, chain(3), ["path"], "clingo", limited=True)
+    assert raised.value.args == ("no time",)
+
+
+@engines
+def test_the_time_limit_holds(engine):
+    with time_limit(0), pytest.raises(OutOfTime):
+        evaluate(CLOSURE, chain(3), ["path"], engine)
+
+
+def test_a_proof_is_the_shortest_even_on_a_cycle():
+    facts = {"edge": [*chain(6)["edge"], (6, 0), (1, 5)]}
+    assert Prover.of(CLOSURE, facts, ["path"], "auto").prove("path", (0, 0)).rows("edge") == [
+        (0, 1),
+        (1, 5),
+        (5, 6),
+        (6, 0),
+    ]
+
+
+def test_a_proof_may_be_deeper_than_the_stack():
+    program = parsed("edge(X, Y)\n+ reached(0)\nreached(Y) <= reached(X) & edge(X, Y)")
+    assert len(Prover.of(program, chain(3000), ["reached"], "auto").prove("reached", (3000,)).rows("edge")) == 3000
