@@ -15,6 +15,7 @@ IDENTITY = "osgi.identity"
 ENVIRONMENT = "osgi.ee"
 NATIVE = "osgi.native"
 SYSTEM_ALIAS = "system.bundle"
+MALFORMED = "malformed-filter"  # the attribute asked for in place of a filter that nothing can pass
 
 
 def version_attribute(namespace: str) -> str:

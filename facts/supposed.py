@@ -2,7 +2,7 @@
 
 from .filter import Attribute, Filter
 from .location import Location
-from .model import BUNDLE, HOST, IDENTITY, Bundle, Capability, Requirement, version_attribute
+from .model import BUNDLE, HOST, IDENTITY, MALFORMED, Bundle, Capability, Requirement, version_attribute
 from .version import ZERO, Version, version_or_none
 
 NOWHERE = Location("(supposed)")
@@ -17,7 +17,7 @@ def supposed_capability(requirement: Requirement) -> Capability | None:
         attributes[version_attribute(requirement.namespace)] = (
             low if range_.includes_low else Version(low.major, low.minor, low.micro + 1)
         )
-    if test and not test.matches(attributes):
+    if MALFORMED in attributes or (test and not test.matches(attributes)):
         return None
     return Capability(requirement.namespace, attributes, {}, NOWHERE)
 

@@ -1,8 +1,8 @@
-"""Rows with named columns. pandas is imported only when a DataFrame is asked for, as that takes longer than resolving."""
+"""Rows with named columns. pandas is slow to import, so that waits until a DataFrame is asked for."""
 
-import io
 import json
 from collections.abc import Sequence
+from types import SimpleNamespace
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from .words import aligned
@@ -32,10 +32,11 @@ class Table(NamedTuple):
     def csv(self) -> str:
         import csv
 
-        text = io.StringIO()
+        lines: list[str] = []
         rows = ([_for_spreadsheet(cell) for cell in row] for row in [self.columns, *self.rows])
-        csv.writer(text, lineterminator="\n").writerows(rows)
-        return text.getvalue()
+        # With any other line end than its default, csv leaves a carriage return unquoted, to start a row of its own.
+        csv.writer(SimpleNamespace(write=lines.append)).writerows(rows)
+        return "".join(f"{line[:-2]}\n" for line in lines)
 
     def text(self) -> str:
         return "\n".join(aligned([self.columns, *([_for_people(cell) for cell in row] for row in self.rows)]))

@@ -3,7 +3,7 @@
 from ..errors import InputError, LimitError
 from ..filter import escape, parse_filter
 from ..location import Location
-from ..model import Notice, Requirement
+from ..model import MALFORMED, Notice, Requirement
 from .notices import Notify
 
 
@@ -17,5 +17,5 @@ def checked_requirement(namespace: str, directives: dict[str, str], location: Lo
         raise error.at(location) from None
     except InputError as error:
         notify(Notice("bad-filter", f"{error.cause}; as in Equinox, nothing can meet this requirement", location))
-        directives = {**directives, "filter": f"(malformed-filter={escape(text or '')})"}
+        directives = {**directives, "filter": f"({MALFORMED}={escape(text or '')})"}
     return Requirement(namespace, directives, location)
