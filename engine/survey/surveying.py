@@ -19,6 +19,7 @@ class Survey(NamedTuple):
     ranking: Ranking
     dropped: tuple[Dropped, ...]
     rival_exports: Mapping[str, int]  # for each such capability, the number of bundles that import it
+    waiting: list[tuple[str, str]]  # as awaits(B, A)
     with_fixes: bool
 
 
@@ -27,7 +28,9 @@ def survey(problem: Problem, wiring: Wiring, diagnoses: Mapping[str, Diagnosis],
     if fixes:
         fixed = in_threads(lambda key: diagnose(problem, wiring, key), list(diagnoses), "trying fixes")
         diagnoses = {each.bundle: diagnoses[each.bundle]._replace(fixes=each.fixes) for each in fixed}
-    found = problem.derive("rival_export", "takes_rival_export", wiring=wiring, topics=["survey/exporters.dl"])
+    goals = "rival_export", "takes_rival_export", *(["awaits"] if diagnoses else [])
+    found = problem.derive(*goals, wiring=wiring, topics=["survey/exporters.dl", "survey/waiting.dl"])
     importers = Counter(capability for _, capability in found["takes_rival_export"])
     rivals = {capability: importers[capability] for _, _, capability in found["rival_export"]}
-    return Survey(problem, wiring, diagnoses, ranking, dropped(problem, wiring, *wiring.resolved), rivals, fixes)
+    without = dropped(problem, wiring, *wiring.resolved)
+    return Survey(problem, wiring, diagnoses, ranking, without, rivals, sorted(found.get("awaits", ())), fixes)

@@ -10,7 +10,7 @@ from markupsafe import Markup
 from ..rendering import asset, render
 from ..table import Cell, Table
 from ..words import one_line
-from .sections import SECTIONS
+from .sections import SECTIONS, size
 
 _SCRIPTS = ("base.js", "tables.js", "drawings.js", "details.js", "routes.js")
 
@@ -30,7 +30,7 @@ def page(template: str, tables: Mapping[str, Table], details: Mapping[str, Any],
         style=Markup(asset("page.css")),
         script=Markup(script),
         script_hash=b64encode(sha256(script.encode()).digest()).decode(),
-        sections=[(name, SECTIONS[name].title, len(table.rows)) for name, table in tables.items()],
+        sections=[(name, SECTIONS[name].title, size(name, table)) for name, table in tables.items()],
         data={"tables": packed, **details},
         **values,
     )

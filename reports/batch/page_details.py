@@ -27,7 +27,9 @@ class PageDetails:
     def data(self) -> dict[str, Any]:
         why = [self._why(diagnosis) for diagnosis in self._survey.diagnoses.values()]
         causes = [self._cause(cause) for _, cause in self._causes.values()]
-        return {"why": why, "causes": causes, "steps": [self._step(step) for step in self._steps]}
+        number = {key: index for index, key in enumerate(self._facts.bundles)}
+        waiting = sorted((number[bundle], number[awaited]) for bundle, awaited in self._survey.waiting)
+        return {"why": why, "causes": causes, "steps": [self._step(step) for step in self._steps], "waiting": waiting}
 
     def _why(self, diagnosis: Diagnosis) -> dict[str, Any]:
         causes = [

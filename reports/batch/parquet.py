@@ -5,10 +5,10 @@ import pyarrow.parquet as pq
 
 from ..table import Cell, Table
 
-_TRUTHS = "mended new resolved supposed"
+_TRUTHS = "mandatory mended new resolved supposed"
 _COUNTS = (
-    "blocks breaks bundles conflict cycle errors fix importers level line mends position rank repositories root_cause "
-    "root_causes skipped step unresolved wires"
+    "also_mends blocks breaks bundles clones conflict cycle errors fix importers level line mends position "
+    "rank repositories root_cause root_causes skipped step unresolved wires"
 )
 _TYPES = dict.fromkeys(_TRUTHS.split(), pa.bool_()) | dict.fromkeys(_COUNTS.split(), pa.int64())
 

@@ -16,7 +16,7 @@ from ..table import Table
 from ..words import counted
 from . import tables
 from .formats import DEFAULT_FORMATS, FORMAT_VERSION, Formats, check_formats, outdated_files, report_files
-from .sections import SECTIONS
+from .sections import SECTIONS, size
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -123,9 +123,7 @@ class Report(Result):
             "quickest": max(causes, key=lambda cause: int(cause["mends"] or 0), default=None),
             "checks": [(*check, found) for check, found in checks.items()],
             "severities": severities,
-            "sizes": {name: len(table.rows) for name, table in self._tables.items()},
-            "packages": len({row[0] for row in self._tables["exporters"].rows}),
-            "cycles": len({row[0] for row in self._tables["cycles"].rows}),
+            "sizes": {name: size(name, table) for name, table in self._tables.items()},
         }
 
     def _main_table(self) -> Table:

@@ -2,11 +2,14 @@
 
 from typing import NamedTuple
 
+from ..table import Table
+
 
 class Section(NamedTuple):
     title: str
     about: str
     unshown: tuple[str, ...] = ()  # columns that the page leaves to the files, as it shows them in another way
+    unit: str = ""  # the column whose distinct values are counted, where one thing has several rows
 
 
 SECTIONS = {
@@ -18,21 +21,32 @@ SECTIONS = {
         "were mended, and “breaks” those that would then resolve no longer.",
         ("message", "file", "line"),
     ),
-    "bundles": Section("Bundles", "Follow a name for its causes, its wires and its dependants.", ("name", "version")),
-    "causes": Section("Causes", "Every cause of every bundle that does not resolve.", ("subject", "lies_in")),
-    "blocked": Section("Blocked", "Which bundles each root cause blocks, and whether mending it alone is enough."),
+    "bundles": Section(
+        "Bundles", "Follow a name for its causes, its wires and its dependants.", ("name", "version", "file")
+    ),
+    "causes": Section("Causes", "Every cause of every bundle that does not resolve.", ("kind", "subject", "lies_in")),
+    "blocked": Section(
+        "Blocked", "Which bundles each root cause blocks, and whether mending it alone is enough.", unit="bundle"
+    ),
     "fixes": Section("Fixes", "Changes that were tried, and made the bundle resolve."),
     "conflicts": Section(
-        "Conflicts", "The chains that meet in each conflict. Follow its root cause for a drawing.", ("provider",)
+        "Conflicts",
+        "The chains that meet in each conflict. Follow its root cause for a drawing.",
+        ("provider",),
+        "conflict",
     ),
     "wires": Section(
         "Wires",
         "Each requirement, and what satisfies it.",
         ("requirer_version", "provider_version", "requirer_host", "provider_host"),
     ),
-    "exporters": Section("Rival exports", "Packages that several bundles export. Uses conflicts start here."),
+    "exporters": Section(
+        "Rival exports", "Packages that several bundles export. Uses conflicts start here.", unit="package"
+    ),
     "dropped": Section("Dropped imports", "Optional requirements that resolved bundles go without.", ("namespace",)),
-    "cycles": Section("Cycles", "Bundles that depend on each other, so that none of them can start first."),
+    "cycles": Section(
+        "Cycles", "Bundles that depend on each other, so that none of them can start first.", unit="cycle"
+    ),
     "start_order": Section(
         "Start order", "Each bundle after those that it is wired to. One level can start together.", ("name", "version")
     ),
@@ -43,3 +57,8 @@ SECTIONS = {
     "skipped": Section("Skipped files", "What was left out of the inputs, and so out of this report."),
     "warnings": Section("Warnings", "What was read, but perhaps not as its author meant."),
 }
+
+
+def size(name: str, table: Table) -> int:
+    unit = SECTIONS[name].unit
+    return len({value for (value,) in table.select(unit).rows}) if unit else len(table.rows)

@@ -57,7 +57,7 @@ def root_in_words(facts: BundleFacts, root: RootCause) -> tuple[str, str, str, s
     kinds = [cause_kind(facts, cause) for cause in root.causes]
     kind = "missing-bundle" if "missing-bundle" in kinds else kinds[0]  # a host may be required too
     if root.wanted:
-        impossible = f"Correct the requirement of {asked_for(root.wanted)}"
+        impossible = f"Drop or correct the requirement of {asked_for(root.wanted)}"
         remedy = supply_sentence(root.wanted) if root.provider else impossible
         return kind, subject(root.wanted), lack_sentence(root.wanted), remedy
     about = facts.bundles[first.subject].name if first.subject in facts.bundles else cause_subject(facts, first)
@@ -129,7 +129,7 @@ def fixes_table(survey: Survey) -> Table:
         for number, fix in enumerate(diagnosis.fixes, 1):
             record = fix_record(survey.problem.facts, fix)
             rows.append((bundle, number, record["message"], record["supposed"], len(fix.mends), len(fix.breaks)))
-    return Table(("bundle", "fix", "message", "supposed", "mends", "breaks"), rows)
+    return Table(("bundle", "fix", "message", "supposed", "also_mends", "breaks"), rows)
 
 
 def exporters_table(survey: Survey) -> Table:

@@ -44,9 +44,10 @@ const counted = (count, noun) => `${number(count)} ${noun}${count === 1 ? "" : "
 const badge = (kind, text) => h("span", { class: `badge ${kind}` }, text);
 const verdict = (resolved) => (resolved ? badge("yes", "✓ resolves") : badge("no", "✕ blocked"));
 
-// Lets a long dotted name or path break at its joints.
+// Lets a long dotted name or path break at its joints. A sentence has spaces to break at.
 function breakable(text) {
-  return text.length > 500 ? text : text.split(/(?<=[./])(?=\D)/).map((part, n) => [n > 0 && h("wbr", {}), part]);
+  if (text.length < 30 || text.length > 500 || text.includes(" ")) return text;
+  return text.split(/(?<=[./])(?=\D{3})/).map((part, n) => [n > 0 && h("wbr", {}), part]);
 }
 
 function bundleLink(id) {

@@ -49,8 +49,12 @@ function whyCard(why) {
 
 const about = (name, id) => rowsOf(name).filter((row) => row.bundle === id);
 
+const namesakes = memo(() => groupBy(rowsOf("bundles"), (bundle) => bundle.name));
+
 function neighbour(id, unmet) {
-  return { text: (unmet ? "✕ " : "") + bundleOf(id).name, href: address({ bundle: id }), unmet };
+  const { name, version } = bundleOf(id);
+  const ambiguous = namesakes().get(name).length > 1;
+  return { text: `${unmet ? "✕ " : ""}${name}${ambiguous ? ` ${version}` : ""}`, href: address({ bundle: id }), unmet };
 }
 
 // Those with the most wires first.
@@ -59,17 +63,15 @@ function wiredNeighbours(wires, end, id) {
   return groups.sort((a, b) => b[1].length - a[1].length).map(([other]) => neighbour(other, false));
 }
 
-const awaited = (why) => new Set(why.causes.map(([, path]) => data.steps[path[0]]?.provider).filter(Boolean));
-
 function blockedNeighbourhood(why) {
-  const waiting = data.why.filter((other) => other !== why && awaited(other).has(why.bundle));
+  const waiting = data.waiting.map((pair) => pair.map((index) => rowsOf("bundles")[index]));
   const own = new Set(why.causes.filter(([, path]) => !path.length).map(([index]) => data.causes[index].ranks[0]));
   const lacks = [...own].map((rank) => ({ text: `✕ ${rootCause(rank).subject}`, href: address({ cause: rank }), unmet: true }));
-  const providers = [...awaited(why)].map((id) => neighbour(id, !bundleOf(id).resolved));
-  const dependants = waiting.map((other) => bundleOf(other.bundle));
+  const providers = waiting.filter(([each]) => each.bundle === why.bundle).map(([, other]) => neighbour(other.bundle, true));
+  const dependants = waiting.filter(([, each]) => each.bundle === why.bundle).map(([other]) => other);
   return [
-    card("What it waits for, and what waits for it",
-      neighbourhoodDrawing(why.bundle, dependants.map((each) => neighbour(each.bundle, true)), [...lacks, ...providers])),
+    card("Neighbourhood",
+      neighbourhoodDrawing(why.bundle, dependants.map((each) => neighbour(each.bundle, true)), [...lacks, ...providers], true)),
     tableCard("Dependants that it blocks", "bundles", dependants, "resolved", "wires", "file"),
   ];
 }
@@ -87,7 +89,7 @@ function wiredNeighbourhood(id) {
 }
 
 function bundleView(id) {
-  const bundle = bundleOf(id) ?? rowsOf("bundles").find((each) => each.name === id);
+  const bundle = bundleOf(id) ?? sorted(namesakes().get(id) ?? [], "version", true)[0];
   if (!bundle) return null;
   const why = whyOf.get(bundle.bundle);
   return [

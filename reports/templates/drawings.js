@@ -41,7 +41,7 @@ function conflictDrawing(cause) {
 }
 
 // Each neighbour is { text, href, unmet }. The closest few stand for the rest.
-function neighbourhoodDrawing(id, dependants, providers) {
+function neighbourhoodDrawing(id, dependants, providers, blocked = false) {
   const few = (all) => {
     const rest = all.slice(MOST_NEIGHBOURS - 1);
     if (rest.length < 2) return all;
@@ -60,7 +60,7 @@ function neighbourhoodDrawing(id, dependants, providers) {
     return lines(height, paths, `height: ${height}px`);
   };
   return h("figure", { class: "neighbours", "aria-label": "The bundle between its dependants and its providers" },
-    h("h3", {}, `Needed by ${number(dependants.length)}`), column(left), fan(left, 0, 100),
+    h("h3", {}, `${blocked ? "Holds up" : "Needed by"} ${number(dependants.length)}`), column(left), fan(left, 0, 100),
     h("div", { class: "node focus" }, breakable(bundleOf(id).name)),
-    fan(right, 100, 0), h("h3", {}, `Needs ${number(providers.length)}`), column(right));
+    fan(right, 100, 0), h("h3", {}, `${blocked ? "Waits for" : "Needs"} ${number(providers.length)}`), column(right));
 }

@@ -94,8 +94,8 @@ function tableOf(title, rows, columns, { state = {}, page = 15, changed = () => 
     checked: Boolean(state.only),
     change: () => update({ only: only.checked ? "unresolved" : "" }),
   });
-  const anyBlocked = rows.some((row) => row.resolved === false);
-  const tools = h("div", { class: "tools" }, search, anyBlocked && h("label", {}, only, " Blocked only"), status);
+  const mixed = columns.includes("resolved") && rows.some((row) => !row.resolved);
+  const tools = h("div", { class: "tools" }, search, mixed && h("label", {}, only, " Blocked only"), status);
   const table = h("table", {}, h("thead", {}, h("tr", {}, heads)), body);
   update();
   const scroller = h("div", { class: "rows", role: "region", tabindex: 0, "aria-label": title }, table);
