@@ -34,6 +34,9 @@ class _Stages:
         uses = Counter(variable for literal in (rule.head, *rule.body) for variable in literal.variables)
         unused = {variable: ANYTHING for variable, count in uses.items() if count == 1}
         body = [literal.substituted(unused) if is_lookup(literal) else literal for literal in rule.body]
+        blanked = [literal for literal in body if is_lookup(literal) and ANYTHING in literal.terms]
+        if len(blanked) > 1:  # or a proof would try every combination of what the blanks stand for
+            body = [self._stage([each], each.variables) if each in blanked else each for each in body]
         groups = _unrelated_groups(body)
         for group in groups if len(groups) > 1 else ():
             body = [literal for literal in body if literal not in group]

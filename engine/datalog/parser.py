@@ -20,6 +20,8 @@ _HINTS = {
     ":-": "a rule is written head <= body",
     r"^\s*&|(&|<=)\s*$": "put a body of several lines in brackets, as in p(X) <= ( ... )",
     r"[\s(,]\d+\.\d+\.\d": 'put a version in quotes, as in "1.2.3"',
+    r"\bnot\b|!\w|\\\+": "a negation is written ~p(X)",
+    r"[^<>=!]=[^=]": "an equation is written (X == Y)",
     "[\u201c\u201d\u2018\u2019]": "use straight quotes",
 }
 
@@ -80,7 +82,8 @@ class _Reader:
             column = self.indent(line) + max((error.offset or 1) - 1, 0)
             position = Position(self.source, line, column, self.lines[line - 1])
             hint = next((f"; {hint}" for sign, hint in _HINTS.items() if re.search(sign, position.text)), "")
-            raise position.error(f"syntax error: {error.msg}{hint}") from None
+            # Python's own suggestions are about Python.
+            raise position.error(f"syntax error: {error.msg.partition('. ')[0]}{hint}") from None
         except (RecursionError, MemoryError):
             raise Position(self.source).error("syntax error: it is too long or nested too deeply") from None
         except ValueError as error:

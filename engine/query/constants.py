@@ -40,7 +40,12 @@ class ConstantReader:
             kinds = {Kind.TEXT}
         else:
             kinds = self._kinds.of_column(literal.predicate, index)
-        return self._as(kinds, value)
+        try:
+            return self._as(kinds, value)
+        except InputError:
+            if value in self._kinds.labels and literal.predicate in (*self._kinds.own, *EQUATIONS):
+                return value
+            raise
 
     def _as(self, kinds: set[Kind], value: Value) -> Value:
         if kinds == {Kind.VERSION}:

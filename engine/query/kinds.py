@@ -1,7 +1,7 @@
 """Which kind of value each column holds, so that a constant can be read as what it is compared with."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping, Sequence
 from enum import Enum
 
 from ..datalog.builtins import TESTS
@@ -44,7 +44,7 @@ _Place = Column | tuple[int, Variable]  # a column, or a variable of the rule wi
 class Kinds:
     """Kinds flow from public predicates through users' rules. A column of constants takes the kind it is used as."""
 
-    def __init__(self, rules: Iterable[Rule], public: Mapping[str, Signature]) -> None:
+    def __init__(self, rules: Sequence[Rule], public: Mapping[str, Signature]) -> None:
         self._kinds: defaultdict[_Place, set[Kind]] = defaultdict(set)
         for name, signature in public.items():
             for index, argument in enumerate(signature.arguments):
@@ -59,6 +59,14 @@ class Kinds:
                 self._connect(number, literal)
         self._spread(self._flows)
         settled = {place for place, kinds in self._kinds.items() if kinds}
+        # Such as "none", which one rule puts in a column where another puts a bundle or a version.
+        self.labels = {
+            term
+            for head, body in rules
+            for index, term in enumerate(head.terms)
+            if body and isinstance(term, str) and (head.predicate, index) in settled
+        }
+        self.own = {rule.head.predicate for rule in rules}
         backwards = [(target, source) for source, target in self._flows]
         self._spread([pair for pair in (*self._flows, *backwards, *self._uses) if pair[1] not in settled])
 

@@ -89,5 +89,7 @@ def _built_in_premises(proof: Proof, knowledge: Knowledge) -> tuple[list[Proof],
         else:
             named = (line for term in literal.terms if isinstance(term, str) for line in term.split("\n"))
             keys += [key for key in named if key in facts.requirements or key in facts.capabilities]
-            waiting += reversed(part.premises)
+            pairs = zip(part.rule.body if part.rule else (), part.premises, strict=True)
+            # A guard saves work, and is no part of the reason.
+            waiting += [each for written, each in pairs if not written.position.source.endswith(".guards.dl")][::-1]
     return premises, tuple(dict.fromkeys(keys))

@@ -132,6 +132,11 @@ def test_a_huge_join_that_need_not_be_made_is_answered_under_a_cap(tmp_path):
     assert "a@1.0.0" in done.stdout.split()
 
 
+def test_the_proof_of_such_a_join_is_found_under_a_cap(tmp_path):
+    done = capped(tmp_path, 'exports(B, _, _) & exports(B, _, _) & exports(B, _, _) & bundle(B, "a", _)', "--explain")
+    assert done.stdout.count("000.MF line 4") == 3
+
+
 def test_the_prompt_in_a_terminal(tmp_path):
     def start():
         environment = os.environ | {"XDG_STATE_HOME": str(tmp_path), "TERM": "xterm", "PROMPT_TOOLKIT_NO_CPR": "1"}

@@ -16,6 +16,8 @@ from whywire.facts.version import Version
         ("p(X) <= edge(X, Y) &", "several lines in brackets", ""),
         ("p(X) <= edge(X, 1.2.3)", "version in quotes", "1.2.3"),
         ("p(X) <= edge(X, \u201ca\u201d)", "straight quotes", "\u201c"),
+        ("p(X) <= edge(X, Y) & not edge(Y, X)", "written ~p(X)", "not"),
+        ("p(X) <= edge(X, Y) & (X = Y)", "invalid syntax; an equation is written (X == Y)", "X = Y"),
         ("p(X) <= egde(X, Y)", "unknown predicate egde; did you mean edge?", "egde"),
         ("p(X) <= edge(X)", "edge takes 2 arguments, not 1", "edge"),
         ("  \tp(X, Z) <= edge(X, Y)", "unsafe variable Z", "Z"),

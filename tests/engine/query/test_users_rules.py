@@ -10,6 +10,8 @@ from whywire.engine.datalog.program import Program
 from whywire.engine.datalog.syntax import Literal, Rule, RuleError
 from whywire.engine.query.asking import ask
 
+GIVES = 'gives(B, V) <= exports(B, _, V)\ngives(B, "none") <= bundle(B, _, _) & ~exports(B, _, _)'
+
 
 @pytest.fixture(scope="module", params=["pydatalog", "clingo"])
 def repository(tmp_path_factory, request):
@@ -44,6 +46,8 @@ def repository(tmp_path_factory, request):
         ('cut(V) & (V > "1.9")', 'cut(V) <= exports(_, _, V)\n+ cut("1.11")', ["1.10.0", "1.11.0"]),
         ("mine(B) & resolved(B)", '+ mine("b@1.10")', ["b@1.10.0"]),
         ('about("a@1", X)', "about(B, N) <= bundle(B, N, _)\nabout(B, V) <= bundle(B, _, V)", ["1.0.0", "a"]),
+        ('gives(B, "none")', GIVES, ["c@2.0.0.x", "system"]),
+        ('gives(B, _V) & (_V != "none") & ~gives(B, "1.10")', GIVES, ["a"]),
         ('bundle(_, N, "1") & ~allowed(N)', "allowed(Name)", ["a", "system"]),
     ],
 )
@@ -58,6 +62,7 @@ def test_a_constant_is_read_as_what_it_meets(repository, goal, rules, answers):
         ('bundle(B, _, V) & (V < "[1,2)")', "", "use in_range", '"[1,2)"'),
         ('bundle(B, _, V) & in_range(V, "[1,2")', "", "not a version range", '"[1,2"'),
         ("least(L) & bundle(B, _, V) & (V > L)", '+ least("1,5")', "not a version", '"1,5"'),
+        ('gives(B, "nome")', GIVES, "not a version", '"nome"'),
         ('resolved("a")', "", "name@version", '"a"'),
         ("imports(_, P, R) & exports(_, P, R)", "", "never equal", "R)"),
         ("header(B, _, T) & bundle(B, _, V) & (V == T)", "", "never equal", "V =="),

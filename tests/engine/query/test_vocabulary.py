@@ -11,6 +11,7 @@ from whywire.engine.query.knowledge import public_predicates
 from whywire.engine.query.vocabulary import plain_vocabulary
 from whywire.engine.rulebook import topics
 from whywire.reports.predicates import heading
+from whywire.testing import assert_no_answers
 
 PUBLIC = public_predicates("vocabulary")
 PROMISED = """
@@ -132,6 +133,18 @@ def test_a_constant_in_any_column_selects_from_the_whole(tmp_path):
             for value in whole[column].unique()[:3]:
                 goal = f'{heading(PUBLIC[name])} & ({column} == "{value}")'
                 assert repository.query(goal).values.tolist() == whole[whole[column] == value].values.tolist()
+
+
+def test_a_proof_holds_only_what_bears_on_the_answer(tmp_path):
+    repository = loaded(
+        tmp_path,
+        manifest("bystander", exports="other;uses:=p"),
+        manifest("a", exports="p"),
+        manifest("b", exports="p", requires="a"),
+    )
+    with pytest.raises(AssertionError, match=r"b 1\.0\.0 requires bundle a") as raised:
+        assert_no_answers(repository, "split_package(P, A, Other)")
+    assert "bystander" not in str(raised.value)
 
 
 def test_a_goal_that_needs_no_wiring_starts_no_search(tmp_path):
