@@ -38,10 +38,10 @@ class Fixer:
         if found:
             return
         for reluctant in (True, False):
-            fix = self._set_of_edits(causes, reluctant)
-            if fix and fix not in found:
-                found.append(fix)
-                yield fix
+            combined = self._set_of_edits(causes, reluctant)
+            if combined and combined not in found:
+                found.append(combined)
+                yield combined
 
     def _single_edits(self, cause: Cause) -> Iterator[Fix]:
         total = harmless = 0

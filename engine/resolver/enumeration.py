@@ -24,7 +24,8 @@ def all_wirings(problem: Problem, bundle: str, limit: int | None, keep: bool) ->
     # Checking each wiring afterwards would cost more than following uses everywhere from the start.
     packages = search.rows("relevant")
     search.watch((key, package) for (key,) in search.rows("viable") for (package,) in packages)
-    total, wirings = 0, []
+    total = 0
+    wirings: list[Wiring] = []
     try:
         for read in search.every():
             if total == limit:

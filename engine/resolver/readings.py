@@ -15,18 +15,8 @@ def fragile_combinations(problem: Problem, wiring: Wiring) -> set[frozenset[Wire
     problem = problem.only(wiring.resolved)
     combinations = set()
     for changes in _second_readings(problem, wiring):
-        broken = _broken(problem, wiring, changes)
-        # A framework tries again where a bundle's reading of its own wires fails in that very bundle.
-        at_fault = {bundle for kind, bundle, _ in broken if kind != "substitution"}
-        kept = {
-            key: wire
-            for key, wire in changes.items()
-            if key[0] not in at_fault or (wire and declarer(key[1]) == key[0])
-        }
-        if kept != changes:
-            broken = _broken(problem, wiring, kept)
-        if broken:
-            combinations |= set(_causes(problem, wiring, _reread(wiring, kept), broken))
+        if broken := _broken(problem, wiring, changes):
+            combinations |= set(_causes(problem, wiring, changes, broken))
     return combinations
 
 
@@ -56,13 +46,15 @@ def _broken(problem: Problem, wiring: Wiring, changes: Changes) -> list[Any]:
     return sorted(violation for violation in found if violation[0] not in ("unwired", "pinned"))
 
 
-def _causes(problem: Problem, wiring: Wiring, reading: Wiring, broken: list[Any]) -> Iterator[frozenset[Wire]]:
+def _causes(problem: Problem, wiring: Wiring, changes: Changes, broken: list[Any]) -> Iterator[frozenset[Wire]]:
     """For each violation, the real wires on which its proof rests, and those that make the misread ones ambiguous."""
-    prover = Prover.of(problem.program(), problem.relations(reading), ["violation"], problem.engine)
+    prover = Prover.of(problem.program(), problem.relations(_reread(wiring, changes)), ["violation"], problem.engine)
     for violation in broken:
         used = set(cast("list[Wire]", prover.prove("violation", violation).rows("wire")))
         misread = used - wiring.wires
         requirements = {wire[1] for wire in misread}
+        spaces = {violation[1], *(wire[2] for wire in used)}
+        requirements |= {key[1] for key, wire in changes.items() if wire is None and key[0] in spaces}
         ends = {declarer(key) for wire in misread for key in (wire[1], wire[3])}
         fragments = {end for end in ends if problem.facts.bundles[end].fragment}
         yield frozenset(w for w in wiring.wires if w in used or w[1] in requirements or w[0] in fragments)
