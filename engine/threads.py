@@ -2,8 +2,10 @@
 
 import contextvars
 import os
-from collections.abc import Callable, Sequence
-from typing import TypeVar
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from functools import partial
+from typing import Any, TypeVar
 
 from .clock import listening, progress
 
@@ -18,13 +20,9 @@ def in_threads(work: Callable[[Item], Answer], items: Sequence[Item], activity: 
         return [work(item) for item in items]
     from concurrent.futures import ThreadPoolExecutor
 
-    def quietly(item: Item) -> Answer:
-        with listening(lambda *_: None):
-            return work(item)
-
     pool = ThreadPoolExecutor(min(os.cpu_count() or 1, _MOST_THREADS))
     try:
-        futures = [pool.submit(contextvars.copy_context().run, quietly, item) for item in items]
+        futures = [pool.submit(contextvars.copy_context().run, _quietly, partial(work, item)) for item in items]
         answers: list[Answer] = []
         for future in futures:
             progress(activity, len(answers), len(items))
@@ -32,3 +30,20 @@ def in_threads(work: Callable[[Item], Answer], items: Sequence[Item], activity: 
         return answers
     finally:
         pool.shutdown(cancel_futures=True)
+
+
+@contextmanager
+def alongside() -> Iterator[Callable[[Callable[[], Any]], Callable[[], Any]]]:
+    """Gives a function that queues work for one other thread, and returns a function that waits for its answer."""
+    from concurrent.futures import ThreadPoolExecutor
+
+    pool = ThreadPoolExecutor(1)
+    try:
+        yield lambda work: pool.submit(contextvars.copy_context().run, _quietly, work).result
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+def _quietly(work: Callable[[], Answer]) -> Answer:
+    with listening(lambda *_: None):
+        return work()

@@ -1,8 +1,11 @@
 """Which capabilities pass which filters."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from functools import cached_property
 
 from .model import Capability, Requirement
+
+_MOST_SEGMENTS = 32  # or a name of nothing but dots would take quadratic time
 
 
 class Matcher:
@@ -29,8 +32,18 @@ class Matcher:
             return self._by_namespace.get(namespace, [])
         return self._by_name.get((namespace, name), [])
 
-    def by_name(self, namespace: str) -> list[tuple[str, list[str]]]:
-        return [(name, keys) for (within, name), keys in self._by_name.items() if within == namespace]
+    def lookalikes(self, namespace: str, name: str) -> list[tuple[str, list[str]]]:
+        """The names that differ from this in one segment, or in case and dots alone, each with its capabilities."""
+        found = {each for outline in _outlines(name) for each in self._by_outline.get((namespace, outline), ())}
+        return [(other, self._by_name[namespace, other]) for _, other in sorted(found)]
+
+    @cached_property
+    def _by_outline(self) -> dict[tuple[str, object], list[tuple[int, str]]]:
+        index: dict[tuple[str, object], list[tuple[int, str]]] = {}
+        for position, (namespace, name) in enumerate(self._by_name):
+            for outline in _outlines(name):
+                index.setdefault((namespace, outline), []).append((position, name))
+        return index
 
     def matches(self, requirement: Requirement) -> list[str]:
         """By falling version, and then in the order read. Identical filters are matched once."""
@@ -43,3 +56,10 @@ class Matcher:
                 found.sort(key=lambda c: capabilities[c].version, reverse=True)
             self._found[key] = found
         return found
+
+
+def _outlines(name: str) -> Iterator[object]:
+    yield name.lower().replace(".", "")
+    segments = name.split(".", _MOST_SEGMENTS)
+    for index in range(len(segments)):
+        yield (*segments[:index], None, *segments[index + 1 :])

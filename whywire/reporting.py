@@ -2,13 +2,14 @@
 
 import os
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from .engine.clock import progress
 from .engine.diagnosis.findings import Diagnosis
 from .engine.query.knowledge import Knowledge
-from .engine.survey.surveying import survey
-from .engine.threads import in_threads
+from .engine.survey.ranking import rank
+from .engine.survey.surveying import Survey, details_of, with_fixes
+from .engine.threads import alongside
 from .facts.model import Notice
 from .facts.readers.decoding import Document
 from .questions import run_audit
@@ -41,7 +42,7 @@ def title_for(paths: Iterable[str]) -> str:
 
 def repository_report(repository: "Repository", wishes: Wishes) -> Report:
     resolution, notices = repository.resolve(), repository._inventory.notices
-    return _report(resolution, repository._diagnoses, repository._knowledge, notices, {}, wishes)
+    return _report(resolution, lambda: repository._diagnoses, repository._knowledge, notices, {}, wishes)
 
 
 def kernel_report(kernel: "Kernel", wishes: Wishes) -> Report:
@@ -68,23 +69,29 @@ def kernel_report(kernel: "Kernel", wishes: Wishes) -> Report:
         "services": kernel.services()._bindings_table,
     }
     notices = [*kernel._all_notices(), *idle]
-    return _report(resolution, diagnose_all(problem, wiring), kernel._knowledge, notices, further, wishes)
+    return _report(resolution, lambda: diagnose_all(problem, wiring), kernel._knowledge, notices, further, wishes)
 
 
 def _report(
     resolution: Resolution,
-    diagnoses: Mapping[str, Diagnosis],
+    diagnosed: Callable[[], Mapping[str, Diagnosis]],
     knowledge: Knowledge,
     notices: Iterable[Notice],
     further: Mapping[str, Table],
     wishes: Wishes,
 ) -> Report:
     problem, wiring = resolution._problem, resolution._wiring
-    parts: list[Callable[[], Any]] = [
-        lambda: Audit(run_audit(knowledge, list(wishes.rules), wishes.select, wishes.ignore, wishes.baseline)).table,
-        lambda: survey(problem, wiring, diagnoses, wishes.fixes),
-        lambda: StartOrder(problem, wiring),
-    ]
-    findings, surveyed, order = in_threads(lambda part: part(), parts, "auditing, and ranking the root causes")
-    progress("making the tables")
-    return Report(surveyed, resolution, order, notices, {"findings": findings, **further}, wishes.title)
+    with alongside() as meanwhile:
+        details = meanwhile(lambda: details_of(problem, wiring))
+        order = meanwhile(lambda: StartOrder(problem, wiring))
+        meanwhile(lambda: resolution._bundles_table)
+        diagnoses = diagnosed()  # before the audit, which would otherwise find them a second time
+        found = meanwhile(
+            lambda: run_audit(knowledge, list(wishes.rules), wishes.select, wishes.ignore, wishes.baseline)
+        )
+        ranking = rank(problem, wiring, diagnoses)
+        if wishes.fixes:
+            diagnoses = with_fixes(problem, wiring, diagnoses)
+        progress("auditing")
+        survey = Survey(problem, wiring, diagnoses, wishes.fixes, ranking, details())
+        return Report(survey, resolution, order(), notices, {"findings": Audit(found()).table, **further}, wishes.title)

@@ -53,7 +53,7 @@ def _barred(facts: BundleFacts, requirement: str, capability: str, bars: Relatio
 
 def _misspelt(facts: BundleFacts, requirement: Requirement) -> Iterator[NearMiss]:
     wanted = requirement.name
-    for name, capabilities in facts.matcher.by_name(requirement.namespace) if wanted else ():
+    for name, capabilities in facts.matcher.lookalikes(requirement.namespace, wanted) if wanted else ():
         if abs(len(name) - len(wanted)) <= 2 and name != wanted and _is_slip(wanted, name):
             yield NearMiss("spelling", max(capabilities, key=lambda key: facts.capabilities[key].version))
 

@@ -139,10 +139,10 @@ def exporters_table(survey: Survey) -> Table:
             declarer(key),
             str(export.version),
             declarer(key) in survey.wiring.resolved,
-            survey.rival_exports[key],
+            survey.details.rival_exports[key],
         )
         for key, export in survey.problem.facts.capabilities.items()
-        if key in survey.rival_exports
+        if key in survey.details.rival_exports
     ]
     return Table(("package", "bundle", "version", "resolved", "importers"), sorted(rows, key=lambda row: row[0]))
 
@@ -150,7 +150,7 @@ def exporters_table(survey: Survey) -> Table:
 def dropped_table(survey: Survey) -> Table:
     facts = survey.problem.facts
     rows = []
-    for dropped in survey.dropped:
+    for dropped in survey.details.dropped:
         requirement = facts.requirements[dropped.requirement]
         message = dropped_sentence(facts, dropped)
         if dropped.reason == "missing" and dropped.near_misses:
