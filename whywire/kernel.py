@@ -25,6 +25,7 @@ from .facts.model import Notice
 from .facts.readers.decoding import read_document
 from .facts.readers.files import named_file
 from .facts.readers.rule_files import read_rules
+from .queryable import Queryable
 from .reports import kernel_state
 from .reports.deployment import Deployment
 from .reports.resolution import wires_table
@@ -49,7 +50,7 @@ class _Framework:
         self.numbers = count(max((number for number, _ in state.roots), default=0) + 1)
 
 
-class Kernel:
+class Kernel(Queryable):
     """See docs/kernel.md. An operation that is refused changes nothing, and its result is not `ok`.
 
     An artefact is given by its path, or as `[type:]name[@version]`. Each `timeout` is in seconds.
@@ -155,12 +156,12 @@ class Kernel:
 
     def artefacts(self, type: str | None = None, name: str | None = None, version: str | None = None) -> "pd.DataFrame":
         """Those of this kernel's model: its roots and all that they hold. `version` is a version or a range."""
-        snapshot = self._snapshot
+        snapshot, types = self._snapshot, _checked_types(type or TYPES)
         range_ = parse_name(f"any@{version}" if version else "any").range
         keys = [
             key
             for key in snapshot.installed(snapshot.derive("in_model")["in_model"])
-            if (artefact := snapshot.entries[key].artefact).type in _checked_types([type] if type else TYPES)
+            if (artefact := snapshot.entries[key].artefact).type in types
             and Name("", name or artefact.name, range_).fits(artefact)
         ]
         return kernel_state.artefacts_table(snapshot, keys).frame()
@@ -199,31 +200,6 @@ class Kernel:
 
         with time_limit(timeout):
             return Bindings(self._snapshot)
-
-    def query(self, goal: str, rules: Paths = (), *, timeout: float | None = None) -> "pd.DataFrame":
-        """As `Repository.query`, over the installed bundles and with the kernel's predicates."""
-        from .engine.query.asking import ask
-        from .engine.query.scope import parse_all
-        from .reports.answers import QueryResult
-
-        with time_limit(timeout):
-            return QueryResult(ask(self._knowledge, goal, parse_all(read_rules(rules)))).table.frame()
-
-    def audit(
-        self,
-        rules: Paths = (),
-        *,
-        select: str | Iterable[str] | None = None,
-        ignore: str | Iterable[str] = (),
-        baseline: Path | None = None,
-        timeout: float | None = None,
-    ) -> "pd.DataFrame":
-        """As `Repository.audit`, with the checks of services."""
-        from .questions import run_audit
-        from .reports.audit import Audit
-
-        with time_limit(timeout):
-            return Audit(run_audit(self._knowledge, read_rules(rules), select, ignore, baseline)).table.frame()
 
     def report(
         self, rules: Paths = (), *, title: str = "Report", fixes: bool = False, timeout: float | None = None

@@ -17,6 +17,7 @@ from .facts.lookup import find_bundles
 from .facts.model import Bundle
 from .facts.readers.wiring import StatedWiring, read_wiring, stated_wiring
 from .facts.relations import BundleFacts
+from .queryable import Queryable
 from .reports.resolution import Resolution
 from .reports.table import Table
 
@@ -54,7 +55,7 @@ def load(
     return Repository(read(paths, system=system), read, check_model(model), check_engine(engine))
 
 
-class Repository:
+class Repository(Queryable):
     """Made by `load`, and never changed. Each `timeout` is in seconds, and raises OutOfTime."""
 
     def __init__(self, inventory: Inventory, read: Callable[..., Inventory], model: str, engine: str) -> None:
@@ -115,33 +116,6 @@ class Repository:
 
         with time_limit(timeout):
             return StartOrder(self._problem, self._wiring)
-
-    def query(self, goal: str, rules: Rules = (), *, timeout: float | None = None) -> "pd.DataFrame":
-        """A column for each variable of the goal. `rules` is Datalog text, a file, a folder, or several of these."""
-        from .engine.query.asking import ask
-        from .engine.query.scope import parse_all
-        from .facts.readers.rule_files import read_rules
-        from .reports.answers import QueryResult
-
-        with time_limit(timeout):
-            return QueryResult(ask(self._knowledge, goal, parse_all(read_rules(rules)))).table.frame()
-
-    def audit(
-        self,
-        rules: Rules = (),
-        *,
-        select: str | Iterable[str] | None = None,
-        ignore: str | Iterable[str] = (),
-        baseline: Path | None = None,
-        timeout: float | None = None,
-    ) -> "pd.DataFrame":
-        """A row for each finding of the built-in checks and of those in `rules`. See docs/audits.md."""
-        from .facts.readers.rule_files import read_rules
-        from .questions import run_audit
-        from .reports.audit import Audit
-
-        with time_limit(timeout):
-            return Audit(run_audit(self._knowledge, read_rules(rules), select, ignore, baseline)).table.frame()
 
     def report(
         self, rules: Rules = (), *, title: str = "Report", fixes: bool = False, timeout: float | None = None

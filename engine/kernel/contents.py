@@ -46,8 +46,10 @@ def add_with_contents(
 
 
 def same_source(one: Artefact, other: Artefact) -> bool:
-    first, second = ((os.path.realpath(each.location.file), each.location.entry) for each in (one, other))
-    return first == second
+    """Whether they were read from one place, or from copies of one manifest."""
+    places = {(os.path.realpath(each.location.file), each.location.entry) for each in (one, other)}
+    first, second = ({header[:2] for header in each.bundle.headers} if each.bundle else set() for each in (one, other))
+    return len(places) == 1 or (bool(first) and first == second)
 
 
 def _check_place(change: Change, artefact: Artefact, scope: str, place: Location, around: tuple[Artefact, ...]) -> None:

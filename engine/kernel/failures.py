@@ -36,7 +36,25 @@ def explained(pool: Pool, needed: Clones) -> Refusal:
     subject = names[0] if len(names) == 1 else f"{len(names)} of its bundles"
     hints = list(_hints(pool, needed, reached, problem, failing))
     problem, wiring, plain = _without_prefixes(problem, wiring, pool.scopes)
-    return Refusal(f"{subject} cannot resolve", _diagnoses(problem, wiring, list(map(plain, failing))), hints)
+    diagnoses = _diagnoses(problem, wiring, list(map(plain, failing)))
+    return Refusal(f"{subject} cannot resolve", list(map(_for_a_kernel, diagnoses)), [*_afresh(diagnoses), *hints])
+
+
+def _for_a_kernel(diagnosis: Diagnosis) -> Diagnosis:
+    """A refresh cannot help what is not installed, and a bundle that stays in the repository needs no mending."""
+    on_demand = {row[0] for row in diagnosis.problem.given["on_demand"]}
+    fixes = (fix for fix in diagnosis.fixes if all(edit.kind != "refresh" for edit in fix.edits))
+    return diagnosis._replace(
+        fixes=tuple(fix._replace(mends=tuple(key for key in fix.mends if key not in on_demand)) for fix in fixes)
+    )
+
+
+def _afresh(diagnoses: list[Diagnosis]) -> Iterator[str]:
+    for fix in (fix for each in diagnoses for fix in each.fixes if not fix.breaks):
+        if all(edit.kind == "refresh" for edit in fix.edits):
+            names = " and ".join(edit.bundle for edit in fix.edits)
+            yield f"It could resolve if {names} were wired together with it: deploy it first, or all in one plan."
+            return
 
 
 def _without_prefixes(
@@ -87,6 +105,8 @@ def _hints(pool: Pool, needed: Clones, among: set[str], problem: Problem, failin
         yield "There is no repository, so every dependency must already be installed."
     if not pool.scopes:
         return
+    if problem.derive("extends_framework")["extends_framework"]:
+        yield "A fragment in a scope needs a clone of its host, and the system bundle cannot be cloned."
     forbidden = {row[:2]: row[2] for row in sorted(pool.problem(needed, among=among).derive("forbidden")["forbidden"])}
     if forbidden or not pool.settings.clone:
         for entry in fewest_clones(pool, needed, among, "copy_may_help").values():

@@ -34,7 +34,8 @@ PUBLIC = {
 def kernel_knowledge(snapshot: Snapshot, diagnosed: Callable[[], Collection[Row]]) -> Knowledge:
     """All that is known of a repository, for the installed bundles and their wires, and the kernel's own besides."""
     plain = knowledge_of(snapshot.problem, lambda: snapshot.wiring, diagnosed)
-    services = snapshot.services
+    places = {key: each.location for key, (_, each) in snapshot.services.published.items()}
+    places |= {key: each.location for key, (_, each) in snapshot.services.referenced.items()}
     signatures = rulebook.topics("kernel").signatures
     each_alone = [(key, key) for key in snapshot.entries]
     layers: list[Any] = [{"start_request": each_alone, "stop_request": each_alone}, plain.facts]
@@ -42,5 +43,5 @@ def kernel_knowledge(snapshot: Snapshot, diagnosed: Callable[[], Collection[Row]
         public={**plain.public, **{name: signatures[name] for names in PUBLIC.values() for name in names}},
         facts=ChainMap(*layers),
         audits=(*plain.audits, "kernel/audits"),
-        places={key: item.location for key, (_, item) in [*services.published.items(), *services.referenced.items()]},
+        places=places,
     )

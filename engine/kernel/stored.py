@@ -45,7 +45,7 @@ def read_state(path: str, engine: str, notify: Notify) -> Snapshot:
     if not isinstance(record, dict) or "format_version" not in record or "artefacts" not in record:
         raise InputError("is not a kernel's state, as `whywire deploy --state` writes it", location)
     if record["format_version"] != FORMAT_VERSION:
-        cause = f"has format_version {record['format_version']}, and this whywire reads only {FORMAT_VERSION}"
+        cause = f"has format_version {record['format_version']!r:.40}, and this whywire reads only {FORMAT_VERSION}"
         raise InputError(cause, location)
     try:
         snapshot = _snapshot(

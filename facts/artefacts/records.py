@@ -154,7 +154,7 @@ class Reader:
         name, version = checked(record["name"], str), parse_version(record["version"])
         is_bundle = bundle is not None and (bundle.name, bundle.version) == (name, version)
         if record["type"] not in TYPES or (record["type"] in OSGI_TYPES, bundle is not None) != (is_bundle, is_bundle):
-            raise ValueError(f"{name} is not of the type {record['type']!r:.80}")
+            raise ValueError(f"the type, name and version of {name!r:.80} do not agree with its bundle")
         children = tuple(
             Child(
                 self.place(c),

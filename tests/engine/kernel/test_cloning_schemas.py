@@ -196,6 +196,8 @@ def test_a_scoped_fragment_gets_a_clone_of_its_global_host(tmp_path):
 def test_a_scoped_fragment_whose_host_cannot_be_cloned_is_refused(tmp_path):
     made = kernel(tmp_path, manifest("log;sharing:=share"), par("p", manifest("settings", host="log")))
     assert "It needs a clone of bundle log 1.0.0, but" in str(made.deploy("log", "p"))
+    extension = put(tmp_path / "q.par", par("q", manifest("extension", host="system.bundle")))
+    assert "the system bundle cannot be cloned" in str(made.deploy(extension))
 
 
 def test_cloning_Spring_brings_the_extender_and_users_can_add_companions(tmp_path):

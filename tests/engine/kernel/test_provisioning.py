@@ -71,6 +71,9 @@ def test_existing_wires_stay_pinned_and_a_failure_changes_nothing(tmp_path):
     refused = made.deploy("app")
     assert made._snapshot.state is before
     [explanation] = refused.explanations
+    assert "refresh" not in set(explanation.fixes["kind"])
+    assert "It could resolve if orm@1.0.0 were wired together with it" in str(refused)
+    assert kernel(tmp_path, *PINNING).deploy("app", "orm").ok
     assert explanation.verdict == "pinned"
     assert refused.to_dict()["operations"][0]["explanations"][0]["causes"][0]["subject"] == "lib"
 
@@ -134,6 +137,7 @@ def test_a_plan_in_a_PAR_takes_the_PARs_own_bundles_first(tmp_path):
 def test_another_file_under_an_installed_name_is_refused(tmp_path):
     made = kernel(tmp_path, manifest("a"))
     made.deploy("a")
+    assert made.deploy(put(tmp_path / "copy.MF", manifest("a"))).ok
     other = repository(tmp_path / "other", manifest("a", exports="p")) / "000.MF"
     assert "update replaces it" in str(made.deploy(other))
     assert made.update("a", other).ok
