@@ -1,11 +1,9 @@
 """Requirements that nothing satisfies, with the shortest chain to each and what nearly satisfies it."""
 
-from typing import cast
-
 from ...facts.relations import declarer
-from ..datalog.proof import Prover
+from ..datalog.proof import Proof, Prover
 from ..resolver.problem import Problem
-from .findings import Cause, NearMiss, Step
+from .findings import Cause, Chain, NearMiss, Step
 from .near_misses import BARS, near_misses
 
 _TOPIC = "diagnosis/missing.dl"
@@ -22,6 +20,7 @@ class Doom:
         shown = {**self._found, "waits_for": set(links.values())}
         self._prover = Prover(problem.program(_TOPIC).given("missing", "waits_for"), shown, ["waits_for"])
         self._near: dict[str, tuple[NearMiss, ...]] = {}
+        self._paths: dict[Proof, Chain] = {}
         self._roots: dict[str, list[str]] = {}
         order = {key: index for index, key in enumerate(self._facts.requirements)}
         for bundle, requirement in sorted(self._found["root_cause"], key=lambda row: order[row[1]]):
@@ -37,8 +36,16 @@ class Doom:
         return sorted((self._cause(bundle, key) for key in self._roots.get(bundle, ())), key=lambda c: len(c.path))
 
     def _cause(self, bundle: str, requirement: str) -> Cause:
-        links = cast("list[tuple[str, ...]]", self._prover.prove("root_cause", (bundle, requirement)).rows("waits_for"))
         if requirement not in self._near:
             self._near[requirement] = near_misses(self._facts, requirement, self._found)
-        path = tuple(Step(*link) for link in links)
+        path = self._path(self._prover.prove("root_cause", (bundle, requirement)))
         return Cause("missing", declarer(requirement), requirement, path=path, near_misses=self._near[requirement])
+
+    def _path(self, proof: Proof) -> Chain:
+        """Along a long chain each bundle's path ends in the next one's, which is not read again."""
+        steps, rest = [], proof
+        while rest not in self._paths and rest.premises[0].literal.predicate == "waits_for":
+            link, rest = rest.premises
+            steps.append(Step(*map(str, link.literal.terms)))
+        self._paths[proof] = (*steps, *self._paths.get(rest, ()))
+        return self._paths[proof]

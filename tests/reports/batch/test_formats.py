@@ -200,7 +200,7 @@ def test_fact_tables_are_not_overwritten(tmp_path, capsys):
     [
         (["--formats", "xlsx"], "pip install 'whywire[xlsx]'"),
         (["--formats", "csv,parquet"], "pip install 'whywire[parquet]'"),
-        (["--each", "--scheduler", "tcp://127.0.0.1:1"], "pip install 'whywire[dask]'"),
+        (["--each", "--scheduler", "unused"], "pip install 'whywire[dask]'"),
         (["--formats", "pdf"], 'no format "pdf"'),
         (["--jobs", "2"], "go with --each"),
     ],
