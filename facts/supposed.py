@@ -6,6 +6,7 @@ from .model import BUNDLE, HOST, IDENTITY, MALFORMED, Bundle, Capability, Requir
 from .version import ZERO, Version, version_or_none
 
 NOWHERE = Location("(supposed)")
+_OF_A_BUNDLE = (BUNDLE, HOST, IDENTITY)
 
 
 def supposed_capability(requirement: Requirement) -> Capability | None:
@@ -26,17 +27,15 @@ def supposed_bundle(requirement: Requirement) -> Bundle | None:
     capability = supposed_capability(requirement)
     if capability is None:
         return None
-    if requirement.namespace not in (BUNDLE, HOST, IDENTITY):
-        name = f"supposed.{capability.name or capability.namespace}"
-        return Bundle(name, capability.version, (capability,), (), NOWHERE)
+    name, version = capability.name, capability.version
+    if requirement.namespace not in _OF_A_BUNDLE:
+        name = f"supposed.{name or capability.namespace}"
     others = (
-        Capability(
-            namespace, {namespace: capability.name, version_attribute(namespace): capability.version}, {}, NOWHERE
-        )
-        for namespace in (BUNDLE, HOST, IDENTITY)
+        Capability(namespace, {namespace: name, version_attribute(namespace): version}, {}, NOWHERE)
+        for namespace in _OF_A_BUNDLE
         if namespace != requirement.namespace
     )
-    return Bundle(capability.name, capability.version, (capability, *others), (), NOWHERE)
+    return Bundle(name, version, (capability, *others), (), NOWHERE)
 
 
 def _least_attributes(test: Filter) -> dict[str, Attribute]:

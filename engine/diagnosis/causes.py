@@ -7,6 +7,7 @@ from ..clock import progress
 from ..resolver.parts import Links
 from ..resolver.problem import Problem, Wiring
 from ..resolver.resolving import best_wiring
+from ..resolver.search import Search
 from .chains import Chains
 from .cores import Core, Cores
 from .findings import NEVER, NOT_TOGETHER, PINNED, Cause, Step
@@ -41,7 +42,7 @@ def conflicts(problem: Problem, wiring: Wiring | None, bundle: str, doom: Doom) 
     while bundle not in (wiring := wiring or resolved_or_none(problem)).resolved:
         progress("looking for a minimal conflict")
         cores = cores or Cores(problem, bundle)
-        core = cores.alone() or cores.beside(wiring)
+        core = cores.alone() or cores.beside(wiring) or cores.beside(_before_steadying(problem))
         assert core is not None, f"{bundle} can join a wiring that was taken for the best"
         chains = Chains(problem, core.witness, [bundle, *core.others])
         cause = _cause(core, chains, bundle)
@@ -49,6 +50,11 @@ def conflicts(problem: Problem, wiring: Wiring | None, bundle: str, doom: Doom) 
         yield from _ways_round(problem, bundle, cause, chains, doom)
         problem, wiring = supposing_mended(problem, [cause]), None
         cores.excused.update(problem.given["excused"])
+
+
+def _before_steadying(problem: Problem) -> Wiring:
+    """To be less fragile, a fragment may have left a host in which it was what kept an older version out."""
+    return Search(problem, "forbid", "rank").find() or Wiring()
 
 
 def _cause(core: Core, chains: Chains, asked: str) -> Cause:

@@ -23,11 +23,11 @@ def diagnose(problem: Problem, wiring: Wiring | None, bundle: str, fixes: bool =
     causes: list[Cause] = []
     found: list[Fix] = []
     try:
-        doom = None if known and bundle in known.resolved else Doom(nearby)
+        doom = None if known and bundle in known.resolved else Doom(nearby, problem.facts)
         if doom is None or bundle not in doom:
             known = known or resolved_or_none(nearby)
             if bundle in known.resolved:
-                return Diagnosis(problem, bundle, dropped=dropped(nearby, known, bundle))
+                return Diagnosis(problem, bundle, dropped=dropped(posed, known, bundle))
         assert doom is not None
         for cause in _causes(nearby, known, bundle, doom):
             causes.append(cause)
@@ -51,7 +51,7 @@ def diagnose_all(problem: Problem, wiring: Wiring, among: Iterable[str] | None =
         return {}
     links = Links(problem.facts)
     problem_of_those = neighbourhood(problem, links, unresolved)
-    doom = Doom(problem_of_those)
+    doom = Doom(problem_of_those, problem.facts)
     only_doomed = _only_doomed(problem_of_those, doom)
     diagnoses = {}
     for done, bundle in enumerate(unresolved):

@@ -31,6 +31,6 @@ def dropped(problem: Problem, wiring: Wiring, *bundles: str) -> tuple[Dropped, .
         if reason == "conflict":
             supplier, capability = offers[0]
             with_it = wiring._replace(wires=wiring.wires | {(space, key, supplier, capability)})
-            broken = sorted(violations(problem, with_it))
+            broken = sorted(violations(problem.only(wiring.resolved), with_it))
         results.append(Dropped(key, reason, providers, tuple(broken)))
     return tuple(results)

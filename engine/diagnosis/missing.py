@@ -1,6 +1,6 @@
 """Requirements that nothing satisfies, with the shortest chain to each and what nearly satisfies it."""
 
-from ...facts.relations import declarer
+from ...facts.relations import BundleFacts, declarer
 from ..datalog.proof import Proof, Prover
 from ..resolver.problem import Problem
 from .findings import Cause, Chain, NearMiss, Step
@@ -12,8 +12,9 @@ _TOPIC = "diagnosis/missing.dl"
 class Doom:
     """One evaluation of the rules, from which the causes of any doomed bundle are read."""
 
-    def __init__(self, problem: Problem) -> None:
-        self._facts = problem.facts
+    def __init__(self, problem: Problem, whole: BundleFacts | None = None) -> None:
+        """If `problem` is a part, near misses are looked for in the `whole`, as no filter joins them to it."""
+        self._facts = whole or problem.facts
         self._found = problem.derive("missing", "waits_for", "root_cause", *BARS, topics=[_TOPIC])
         # A chain needs one link between two bundles, and there may be hundreds.
         links = {(row[0], row[2]): row for row in sorted(self._found["waits_for"], key=repr, reverse=True)}

@@ -1,60 +1,51 @@
 """Finds the wires that make a legal wiring fragile. rules/search/readings.dl says what that means."""
 
 from collections.abc import Callable, Iterator
-from typing import Any, cast
+from typing import cast
 
 from ...facts.relations import declarer
 from ..datalog.proof import Prover
 from .checking import violations
-from .problem import Problem, Wire, Wiring
-
-Changes = dict[tuple[str, str], Wire | None]  # for a class space and a requirement, the wire that is read instead
+from .problem import Problem, Violation, Wire, Wiring
 
 
 def fragile_combinations(problem: Problem, wiring: Wiring) -> set[frozenset[Wire]]:
+    """Each is kept small, or the search would get round it by changing a wire that does not matter."""
     problem = problem.only(wiring.resolved)
-    combinations = set()
-    for changes in _second_readings(problem, wiring):
-        if broken := _broken(problem, wiring, changes):
-            combinations |= set(_causes(problem, wiring, changes, broken))
-    return combinations
-
-
-def _second_readings(problem: Problem, wiring: Wiring) -> Iterator[Changes]:
     found = problem.derive("also_reads", "unrecorded", wiring=wiring)
-    alternatives: dict[tuple[str, str], list[Wire]] = {}
-    for wire in found["also_reads"]:
-        alternatives.setdefault(wire[:2], []).append(wire)
-    for wire in wiring.wires:
-        if wire[:2] in alternatives:
-            alternatives[wire[:2]].append(wire)
-    pickers: tuple[Callable[..., Wire], ...] = (min, max)
-    for pick in pickers if alternatives else ():
-        picked = {key: pick(wires, key=lambda wire: (wire[3], wire[2])) for key, wires in alternatives.items()}
-        yield {key: wire for key, wire in picked.items() if wire not in wiring.wires}
-    if found["unrecorded"]:
-        yield dict.fromkeys(found["unrecorded"])
+    return {*_of_hosts(problem, wiring, found["also_reads"]), *_of_unrecorded(problem, wiring, found["unrecorded"])}
 
 
-def _reread(wiring: Wiring, changes: Changes) -> Wiring:
-    unchanged = (wire for wire in wiring.wires if wire[:2] not in changes)
-    return Wiring(wiring.resolved, frozenset([*unchanged, *filter(None, changes.values())]))
+def _of_hosts(problem: Problem, wiring: Wiring, also_read: set[Wire]) -> Iterator[frozenset[Wire]]:
+    """Where it matters which host supplies a fragment's capability, the fragile thing is that it has several."""
+    choices: dict[tuple[str, str], list[Wire]] = {}
+    for wire in also_read:
+        choices.setdefault(wire[:2], []).append(wire)
+    settled = {wire for wire in wiring.wires if wire[:2] not in choices}
+    for wire in wiring.wires - settled:
+        choices[wire[:2]].append(wire)
+    pickers: tuple[Callable[[list[Wire]], Wire], ...] = (min, max)
+    for pick in pickers if choices else ():
+        reading = wiring._replace(wires=frozenset([*settled, *map(pick, choices.values())]))
+        for _, used in _broken(problem, reading):
+            for fragment in {declarer(wire[3]) for wire in used - wiring.wires}:
+                yield frozenset(wire for wire in wiring.wires if wire[0] == fragment)
 
 
-def _broken(problem: Problem, wiring: Wiring, changes: Changes) -> list[Any]:
-    found = violations(problem, _reread(wiring, changes)) if changes else ()
-    return sorted(violation for violation in found if violation[0] not in ("unwired", "pinned"))
+def _of_unrecorded(problem: Problem, wiring: Wiring, unrecorded: set[tuple[str, str]]) -> Iterator[frozenset[Wire]]:
+    dropped = {wire for wire in wiring.wires if wire[:2] in unrecorded}
+    for violation, used in _broken(problem, wiring._replace(wires=wiring.wires - dropped)) if dropped else ():
+        # A bundle that is resolved is not checked again, so only others can trip over it.
+        met = {wire[2] for wire in used} - {violation[1]}
+        for wire in dropped:
+            if wire[0] in met:
+                yield frozenset([wire, *used])
 
 
-def _causes(problem: Problem, wiring: Wiring, changes: Changes, broken: list[Any]) -> Iterator[frozenset[Wire]]:
-    """For each violation, the real wires on which its proof rests, and those that make the misread ones ambiguous."""
-    prover = Prover.of(problem.program(), problem.relations(_reread(wiring, changes)), ["violation"], problem.engine)
-    for violation in broken:
-        used = set(cast("list[Wire]", prover.prove("violation", violation).rows("wire")))
-        misread = used - wiring.wires
-        requirements = {wire[1] for wire in misread}
-        spaces = {violation[1], *(wire[2] for wire in used)}
-        requirements |= {key[1] for key, wire in changes.items() if wire is None and key[0] in spaces}
-        ends = {declarer(key) for wire in misread for key in (wire[1], wire[3])}
-        fragments = {end for end in ends if problem.facts.bundles[end].fragment}
-        yield frozenset(w for w in wiring.wires if w in used or w[1] in requirements or w[0] in fragments)
+def _broken(problem: Problem, reading: Wiring) -> Iterator[tuple[Violation, set[Wire]]]:
+    """Each violation, with the wires on which its proof rests."""
+    found = sorted(each for each in violations(problem, reading) if each[0] not in ("unwired", "pinned"))
+    if found:
+        prover = Prover.of(problem.program(), problem.relations(reading), ["violation"], problem.engine)
+        for violation in found:
+            yield violation, set(cast("list[Wire]", prover.prove("violation", violation).rows("wire")))

@@ -4,7 +4,7 @@ from ..clock import progress
 from ..threads import in_threads
 from .checking import violations
 from .parts import Links
-from .problem import Problem, Wiring
+from .problem import Problem, Wire, Wiring
 from .search import Search
 
 _SMALLEST_PART = 200
@@ -54,16 +54,19 @@ def _with_favourites(problem: Problem) -> Wiring | None:
 def _steadiest(problem: Problem, search: Search, assumptions: list[int]) -> Wiring | None:
     """The best wiring, passing over those that a framework could misread."""
     wiring = search.find(assumptions)
-    tried: set[object] = set()
-    for _ in range(_MOST_RETRIES):
-        if not (wiring and search.ambiguous):
-            break
-        from .readings import fragile_combinations
+    if not (wiring and search.ambiguous):
+        return wiring
+    from .readings import fragile_combinations
 
+    same_bundles = [atom if key in wiring.resolved else -atom for (key,), atom in search.literals("resolved").items()]
+    tried: set[frozenset[Wire]] = set()
+    for retry in range(_MOST_RETRIES):
         fresh = fragile_combinations(problem, wiring) - tried
-        if not fresh:
+        if not fresh and (retry or not problem.derive("uneven", wiring=wiring)["uneven"]):
             break
         tried |= fresh
         search.discourage(sorted(map(sorted, fresh)))
-        wiring = search.find(assumptions)
+        wiring = search.find(same_bundles) or wiring
+        if not search.ambiguous:
+            break
     return wiring

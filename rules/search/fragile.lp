@@ -1,2 +1,3 @@
-% Rank lower a wiring that has all the wires of a fragile combination N. See readings.dl.
-:~ fragile(N, _, _, _, _); wire(B, R, A, C) : fragile(N, B, R, A, C). [1@3, N]
+% Once it is settled which bundles resolve, nothing counts for more than not being fragile. See readings.dl.
+:~ fragile(N, _, _, _, _); wire(B, R, A, C) : fragile(N, B, R, A, C). [1@7, N]
+:~ uneven(F). [1@7, F]

@@ -2,7 +2,7 @@
 #minimize { 1@6, B : singleton_passed_over(B) }.
 #minimize { 1@5, F, Host : fragment_passed_over(F, Host) }.
 #minimize { 1@4, B : left_out(B) }.
-#minimize { 1@3, F : uneven(F) }.  % fragile.lp adds to this level
+#minimize { 1@3, F : uneven(F) }.
 #minimize { 1@2, F, Host : unattached(F, Host) }.
 #minimize { 1@1, B, R : forgone(B, R); 1@1, B, R, A, C : untaken(B, R, A, C) }.
 
