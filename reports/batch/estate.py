@@ -100,7 +100,7 @@ class Estate(Result):
         return f"{summary['ok']:,} of {counted(summary['repositories'], 'repository', 'repositories')} resolve in full."
 
     def _text(self) -> str:
-        shown = self._main_table().select("repository", "status", "bundles", "unresolved", "message")
+        shown = self._main_table().select("repository", "status", "bundles", "unresolved", "skipped", "message")
         return f"{shown.text()}\n\n{self._headline()}"
 
 

@@ -52,8 +52,12 @@ SECTIONS = {
     ),
     "findings": Section("Audit findings", "What the checks of whywire audit find.", ("subject", "new")),
     "scopes": Section("Scopes", "The applications of the deployment, and what each holds."),
-    "clones": Section("Clones", "Bundles that were copied into a scope, and why."),
-    "services": Section("Services", "What each service reference of the deployment binds to."),
+    "clones": Section("Clones", "Bundles that were copied into a scope, and why.", ("id",)),
+    "services": Section(
+        "Services",
+        "What each service reference of the deployment binds to.",
+        ("version", "provider_version", "lookup_scope", "filter"),
+    ),
     "skipped": Section("Skipped files", "What was left out of the inputs, and so out of this report."),
     "warnings": Section("Warnings", "What was read, but perhaps not as its author meant."),
 }

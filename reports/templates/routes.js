@@ -33,6 +33,7 @@ function show() {
   view.replaceChildren(h("div", {}, section !== null && (content(asked) ?? absent())));
   for (const link of document.querySelectorAll("nav a")) {
     link.ariaCurrent = link.hash === (section === null ? "" : `#table=${section}`) ? "page" : null;
+    if (link.ariaCurrent) link.parentElement.scrollLeft = link.offsetLeft - (innerWidth - link.offsetWidth) / 2;
   }
   document.title = section === null ? pageTitle : `${view.querySelector("h1").textContent} · ${pageTitle}`;
 }

@@ -8,7 +8,7 @@ function cell(column, row) {
   const value = row[column];
   if (value === null || (column === "line" && !value)) return h("td", {});
   if (column === "resolved" && typeof value === "boolean") return h("td", {}, verdict(value));
-  if (typeof value === "boolean") return h("td", {}, value ? badge("yes", "✓ yes") : "no");
+  if (typeof value === "boolean") return h("td", {}, !value ? "no" : column === "mended" ? badge("yes", "✓ yes") : "yes");
   if (column === "root_cause") {
     return h("td", {}, h("a", { href: address({ cause: value }) }, `${value}. `, breakable(rootCause(value).subject)));
   }
@@ -19,6 +19,15 @@ function cell(column, row) {
   if (column === "subject" && row.rank) content = h("a", { href: address({ cause: row.rank }) }, content);
   if (column === "repository" && row.report) content = h("a", { href: `${row.report}/index.html` }, content);
   return h("td", { class: value.length > 32 && "long" }, content);
+}
+
+const heading = (column) => column[0].toUpperCase() + column.slice(1).replaceAll("_", " ");
+
+// On a phone a row is stacked, and each cell carries its heading.
+function tableRow(row, columns) {
+  const cells = columns.map((column) => cell(column, row));
+  cells.forEach((each, n) => (each.dataset.label = heading(columns[n])));
+  return h("tr", {}, cells);
 }
 
 function matching(rows, query) {
@@ -58,13 +67,12 @@ function tableOf(title, rows, columns, { state = {}, page = 15, changed = () => 
   const heads = columns.map((column) => {
     const numeric = column !== "root_cause" && rows.some((row) => typeof row[column] === "number");
     const click = () => update({ sort: state.sort === column ? `-${column}` : column });
-    const name = column[0].toUpperCase() + column.slice(1).replaceAll("_", " ");
-    return h("th", { scope: "col", class: numeric && "number" }, h("button", { type: "button", click }, name));
+    return h("th", { scope: "col", class: numeric && "number" }, h("button", { type: "button", click }, heading(column)));
   });
 
   function extend(count) {
     const next = found.slice(body.rows.length, body.rows.length + count);
-    body.append(...next.map((row) => h("tr", {}, columns.map((column) => cell(column, row)))));
+    body.append(...next.map((row) => tableRow(row, columns)));
     more.hidden = body.rows.length === found.length;
     const total = found.length < rows.length ? `${number(found.length)} of ` : "";
     status.textContent = total + counted(rows.length, "row") + (more.hidden ? "" : `, showing ${number(body.rows.length)}`);

@@ -16,7 +16,8 @@ _SECONDS_TO_CONNECT = 10
 def dask_executor(address: str) -> Iterator[Executor]:
     require_extra("dask")
     distributed = import_module("distributed")
-    logging.getLogger("distributed").setLevel(logging.CRITICAL)  # what goes wrong is said once, in our own words
+    for name in ("distributed", "distributed.client"):  # they log tracebacks for what we say in a line
+        logging.getLogger(name).setLevel(logging.CRITICAL)
     try:
         client = distributed.Client(address, timeout=_SECONDS_TO_CONNECT, set_as_default=False)
     except (OSError, ValueError) as error:

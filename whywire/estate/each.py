@@ -137,7 +137,10 @@ def _submitted(jobs: Sequence[Job], executor: Executor | int | None) -> Iterator
     work: dict[Future[Done], int] = {}
     try:
         for number, job in enumerate(jobs):
-            work[executor.submit(run, job)] = number
+            try:
+                work[executor.submit(run, job)] = number
+            except RuntimeError as error:  # as from any executor that has been shut down
+                raise BrokenExecutor from error
         yield work
     except (BrokenExecutor, CancelledError) as error:
         raise WhywireError("the executor stopped before every repository was done; nothing was written") from error

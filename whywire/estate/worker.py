@@ -24,7 +24,7 @@ def _done(job: Job) -> Done:
     except OutOfTime:
         return out_of_time(job)
     except (WhywireError, OSError) as error:
-        return Done(Digest(FAILED, str(error)))
+        return Done(Digest(FAILED, str(error).replace("\n  ", "; ")))
     except MemoryError:
         return Done(Digest(FAILED, "ran out of memory"))
 

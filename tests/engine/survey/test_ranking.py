@@ -146,6 +146,19 @@ def test_every_count_is_what_resolving_again_gives(seed):
         assert tuple(map(set, outcome)) == resolved_again(posed, wiring.resolved, roots)
 
 
+def test_both_engines_give_the_same_report_and_the_same_diff(tmp_path):
+    system = write(tmp_path / "system", manifest("system"))
+    users = [manifest("b", imports="a", exports="b,p"), manifest("f", host="b"), manifest("c", imports="b,q")]
+    old = write(tmp_path / "old", manifest("a", exports="a,p"), *users)
+    new = write(tmp_path / "new", manifest("a", "2", exports="a,p", imports="gone"), *users)
+
+    def answers(engine):
+        before, after = (whywire.load(path, system=system, engine=engine) for path in (old, new))
+        return after.report().to_html(), before.diff(after).to_dict()
+
+    assert answers("pydatalog") == answers("clingo")
+
+
 def test_debians_causes_are_all_given_and_its_top_three_are_confirmed(shared, tmp_path):
     debian = whywire.load(shared / "corpora/debian", system=shared / "reference/system.MF")
     report = debian.report().to_dict()
