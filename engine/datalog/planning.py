@@ -18,10 +18,12 @@ def variables_of(literals: Iterable[Literal]) -> list[Variable]:
     return list(dict.fromkeys(variable for literal in literals for variable in literal.variables))
 
 
-def plan(body: Iterable[Literal], bound: Iterable[Variable], size: Callable[[str], int]) -> list[Literal]:
+def plan(
+    body: Iterable[Literal], bound: Iterable[Variable], size: Callable[[str], int], found: Iterable[Variable] = ()
+) -> list[Literal]:
     """Tests as soon as they can be decided, else the lookup with most to go on. Unsafe literals are left out."""
     given = set(bound)
-    known, waiting, ordered = set(given), list(body), []
+    known, waiting, ordered = {*given, *found}, list(body), []
 
     def decidable(literal: Literal) -> bool:
         unknown = [term for term in literal.terms if isinstance(term, Variable) and term not in known]

@@ -7,7 +7,7 @@ from itertools import count
 from ..clock import check_time
 from .builtins import TESTS
 from .evaluation import evaluate
-from .planning import is_lookup, plan
+from .planning import is_lookup, plan, variables_of
 from .program import Program
 from .syntax import ANYTHING, Literal, Relations, Row, Rule, Term, Value, Variable
 
@@ -50,7 +50,7 @@ class Prover:
         self._program = program
         self._steps = steps
         self._indexes: dict[tuple[str, tuple[int, ...]], dict[Row, list[Row]]] = {}
-        self._plans: dict[int, list[Literal]] = {}
+        self._plans: dict[tuple[int, Literal | None], list[Literal]] = {}
         self._best: dict[Fact, tuple[int, Proof]] = {}
 
     @classmethod
@@ -118,10 +118,14 @@ class Prover:
         if start is None:
             return
         body = _with_named_blanks(rule.body)
-        if id(rule) not in self._plans:
-            self._plans[id(rule)] = plan(body, start, lambda predicate: len(self.relations.get(predicate, ())))
+        # Which lookup is narrow differs from row to row, and the wrong start makes a long chain's proof quadratic.
+        binding_more = [each for each in filter(is_lookup, body) if not all(map(start.__contains__, each.variables))]
+        first = min(binding_more, key=lambda literal: len(self._rows(literal, start)), default=None)
+        if (key := (id(rule), first)) not in self._plans:
+            lead, rest = [first] if first else [], [literal for literal in body if literal is not first]
+            self._plans[key] = lead + plan(rest, start, self._size, variables_of(lead))
         bindings = [start]
-        for literal in self._plans[id(rule)]:
+        for literal in self._plans[key]:
             bindings = [longer for binding in bindings for longer in self._solutions(literal, binding)]
         for binding in bindings:
             yield [literal.substituted(binding) for literal in body]
@@ -130,8 +134,7 @@ class Prover:
         terms = literal.substituted(binding).terms
         known = tuple(term for term in terms if not isinstance(term, Variable))
         if literal.predicate not in TESTS:
-            columns = tuple(index for index, term in enumerate(terms) if not isinstance(term, Variable))
-            rows = self._index(literal.predicate, columns).get(known, [])
+            rows = self._rows(literal, binding)
         elif len(known) == 2:
             rows = [known] if TESTS[literal.predicate](*known) else []
         else:
@@ -139,6 +142,14 @@ class Prover:
         if literal.negated:
             return [] if rows else [binding]
         return [longer for row in rows if (longer := _extended(binding, terms, row)) is not None]
+
+    def _size(self, predicate: str) -> int:
+        return len(self.relations.get(predicate, ()))
+
+    def _rows(self, literal: Literal, binding: Binding) -> list[Row]:
+        terms = literal.substituted(binding).terms
+        known = {index: term for index, term in enumerate(terms) if not isinstance(term, Variable)}
+        return self._index(literal.predicate, tuple(known)).get(tuple(known.values()), [])
 
     def _index(self, predicate: str, columns: tuple[int, ...]) -> dict[Row, list[Row]]:
         if (predicate, columns) not in self._indexes:

@@ -77,6 +77,14 @@ def test_a_proof_is_the_shortest_even_on_a_cycle():
     ]
 
 
+def test_the_proof_of_a_chain_looks_at_each_link_a_few_times(monkeypatch):
+    program = parsed("edge(X, Y)\npath(0, Y) <= edge(0, Y)\npath(X, Z) <= edge(X, 1) & path(X, Y) & edge(Y, Z)")
+    prover, looks, real = Prover.of(program, chain(300), ["path"], "clingo"), [], Prover._solutions
+    monkeypatch.setattr(Prover, "_solutions", lambda *arguments: looks.append(1) or real(*arguments))
+    assert len(prover.prove("path", (0, 300)).rows("edge")) == 300
+    assert len(looks) < 5 * 300
+
+
 def test_a_proof_may_be_deeper_than_the_stack():
     program = parsed("edge(X, Y)\n+ reached(0)\nreached(Y) <= reached(X) & edge(X, Y)")
     assert len(Prover.of(program, chain(3000), ["reached"], "auto").prove("reached", (3000,)).rows("edge")) == 3000
