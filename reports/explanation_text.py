@@ -1,6 +1,17 @@
 """The answer to "why?", in sentences that lead from the cause to what to do."""
 
-from ..engine.diagnosis.findings import NOT_TOGETHER, PINNED, Cause, Chain, Diagnosis, Dropped, Fix, NearMiss, Step
+from ..engine.diagnosis.findings import (
+    NEVER,
+    NOT_TOGETHER,
+    PINNED,
+    Cause,
+    Chain,
+    Diagnosis,
+    Dropped,
+    Fix,
+    NearMiss,
+    Step,
+)
 from ..facts.relations import BundleFacts, declarer
 from .causes import (
     cause_sentence,
@@ -29,6 +40,8 @@ def headline(diagnosis: Diagnosis) -> str:
         NOT_TOGETHER: f"could resolve, but not together with {listed(others)}",
         PINNED: "could resolve, but for wires that are already pinned",
     }.get(diagnosis.verdict, "cannot resolve")
+    if (diagnosis.first_only or diagnosis.out_of_time) and diagnosis.verdict != NEVER:
+        verdict = "does not resolve"  # a cause that is not yet known might be worse
     if len(causes) > 1:
         return f"{bundle} {verdict}, for {len(causes)} reasons."
     return f"{bundle} {verdict}: {cause_sentence(diagnosis.problem.facts, causes[0], diagnosis.bundle)}."
@@ -52,6 +65,8 @@ def explanation_text(diagnosis: Diagnosis, with_fixes: bool = True) -> str:
         lines += ["", *_fixes(facts, diagnosis.fixes)]
     if diagnosis.out_of_time:
         lines += ["", "Ran out of time: this much is true, but there may be more causes and fixes."]
+    elif diagnosis.first_only:
+        lines += ["", "There may be conflicts behind this; `whywire why` looks for them."]
     elif diagnosis.causes and with_fixes and not diagnosis.fixes:
         lines += ["", "None of the small changes that were tried makes it resolve."]
     return "\n".join(lines)

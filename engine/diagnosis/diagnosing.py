@@ -14,6 +14,10 @@ from .findings import Cause, Diagnosis, Fix
 from .fixes import Fixer
 from .missing import Doom
 
+# Bundles to search for, times the size of the largest part. An archive of releases has hundreds of outdated singletons,
+# and for those it is enough to name the rival.
+_MOST_SEARCHING = 20_000
+
 
 def diagnose(problem: Problem, wiring: Wiring | None, bundle: str, fixes: bool = True) -> Diagnosis:
     """`wiring` is the problem's best, if that is known. Raises OutOfTime only if not one cause is known by then."""
@@ -53,11 +57,18 @@ def diagnose_all(problem: Problem, wiring: Wiring, among: Iterable[str] | None =
     problem_of_those = neighbourhood(problem, links, unresolved)
     doom = Doom(problem_of_those, problem.facts)
     only_doomed = _only_doomed(problem_of_those, doom)
+    outdone = None
+    if len(set(unresolved) - only_doomed) * max(map(len, links.parts(1))) > _MOST_SEARCHING:
+        beaten = problem.derive("beaten_by", wiring=wiring, topics=["diagnosis/missing.dl"])["beaten_by"]
+        outdone = Doom(problem_of_those.supposing(given_up=sorted(beaten)), problem.facts)
     diagnoses = {}
     for done, bundle in enumerate(unresolved):
         progress("explaining", done, len(unresolved))
         if bundle in only_doomed:
             causes = doom.causes(bundle)
+        elif outdone and bundle in outdone:
+            diagnoses[bundle] = Diagnosis(problem, bundle, tuple(outdone.causes(bundle)), first_only=True)
+            continue
         else:
             nearby = neighbourhood(problem, links, [bundle])
             causes = list(_causes(nearby, wiring.only(nearby.facts.bundles), bundle, doom))

@@ -79,6 +79,7 @@ class Diagnosis(NamedTuple):
     dropped: tuple[Dropped, ...] = ()
     fixes: tuple[Fix, ...] = ()
     out_of_time: bool = False  # if so, what is here is true, but there may be more
+    first_only: bool = False  # likewise, as no conflict was looked for behind these causes
 
     @property
     def verdict(self) -> str:

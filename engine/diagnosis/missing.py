@@ -3,7 +3,7 @@
 from ...facts.relations import BundleFacts, declarer
 from ..datalog.proof import Proof, Prover
 from ..resolver.problem import Problem
-from .findings import Cause, Chain, NearMiss, Step
+from .findings import NOT_TOGETHER, PINNED, Cause, Chain, NearMiss, Step
 from .near_misses import BARS, near_misses
 
 _TOPIC = "diagnosis/missing.dl"
@@ -18,12 +18,14 @@ class Doom:
         self._found = problem.derive("missing", "waits_for", "root_cause", *BARS, topics=[_TOPIC])
         # A chain needs one link between two bundles, and there may be hundreds.
         links = {(row[0], row[2]): row for row in sorted(self._found["waits_for"], key=repr, reverse=True)}
-        shown = {**self._found, "waits_for": set(links.values())}
+        shown = {**problem.given, **self._found, "waits_for": set(links.values())}
         self._prover = Prover(problem.program(_TOPIC).given("missing", "waits_for"), shown, ["waits_for"])
         self._near: dict[str, tuple[NearMiss, ...]] = {}
         self._paths: dict[Proof, Chain] = {}
         self._roots: dict[str, list[str]] = {}
-        order = {key: index for index, key in enumerate(self._facts.requirements)}
+        self._rivals = {str(loser): str(rival) for loser, rival in problem.given.get("given_up", ())}
+        self._pinned = problem.pinned.resolved
+        order = {key: index for index, key in enumerate([*self._facts.requirements, *self._rivals])}
         for bundle, requirement in sorted(self._found["root_cause"], key=lambda row: order[row[1]]):
             self._roots.setdefault(bundle, []).append(requirement)
         self.missing: list[str] = sorted(requirement for _, requirement in self._found["missing"])
@@ -37,9 +39,14 @@ class Doom:
         return sorted((self._cause(bundle, key) for key in self._roots.get(bundle, ())), key=lambda c: len(c.path))
 
     def _cause(self, bundle: str, requirement: str) -> Cause:
+        path = self._path(self._prover.prove("root_cause", (bundle, requirement)))
+        if rival := self._rivals.get(requirement):
+            kind = "singleton" if self._facts.bundles[requirement].singleton else "fragment"
+            if rival in self._pinned:
+                return Cause(kind, requirement, rival, PINNED, path, pins=((rival, rival),))
+            return Cause(kind, requirement, rival, NOT_TOGETHER, path, others=(rival,))
         if requirement not in self._near:
             self._near[requirement] = near_misses(self._facts, requirement, self._found)
-        path = self._path(self._prover.prove("root_cause", (bundle, requirement)))
         return Cause("missing", declarer(requirement), requirement, path=path, near_misses=self._near[requirement])
 
     def _path(self, proof: Proof) -> Chain:
