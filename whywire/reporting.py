@@ -2,17 +2,19 @@
 
 import os
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import cache
 from typing import TYPE_CHECKING, NamedTuple
 
 from .engine.clock import progress
 from .engine.diagnosis.findings import Diagnosis
 from .engine.query.knowledge import Knowledge
+from .engine.survey.outdated import batch_diagnoses
 from .engine.survey.ranking import rank
 from .engine.survey.surveying import Survey, details_of, with_fixes
 from .engine.threads import alongside
 from .facts.model import Notice
 from .facts.readers.decoding import Document
-from .questions import run_audit
+from .questions import repository_knowledge, run_audit
 from .reports.audit import Audit
 from .reports.batch.report import Report
 from .reports.order import StartOrder
@@ -42,12 +44,13 @@ def title_for(paths: Iterable[str]) -> str:
 
 def repository_report(repository: "Repository", wishes: Wishes) -> Report:
     resolution, notices = repository.resolve(), repository._inventory.notices
-    return _report(resolution, lambda: repository._diagnoses, repository._knowledge, notices, {}, wishes)
+    problem, wiring = resolution._problem, resolution._wiring
+    diagnosed = cache(lambda: batch_diagnoses(problem, wiring))
+    return _report(resolution, diagnosed, repository_knowledge(problem, lambda: wiring, diagnosed), notices, {}, wishes)
 
 
 def kernel_report(kernel: "Kernel", wishes: Wishes) -> Report:
     """Of the bundles as they would be after a refresh, with a warning for each that is waiting for one."""
-    from .engine.diagnosis.diagnosing import diagnose_all
     from .engine.resolver.resolving import best_wiring
     from .reports.kernel_state import clones_table, scopes_table
 
@@ -69,7 +72,7 @@ def kernel_report(kernel: "Kernel", wishes: Wishes) -> Report:
         "services": kernel.services()._bindings_table,
     }
     notices = [*kernel._all_notices(), *idle]
-    return _report(resolution, lambda: diagnose_all(problem, wiring), kernel._knowledge, notices, further, wishes)
+    return _report(resolution, lambda: batch_diagnoses(problem, wiring), kernel._knowledge, notices, further, wishes)
 
 
 def _report(

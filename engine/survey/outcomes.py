@@ -7,12 +7,13 @@ what resolves today, are resolved on their own.
 
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
+from itertools import combinations
 from typing import Any, NamedTuple
 
 from ...facts.relations import BundleFacts, declarer
 from ..clock import progress
 from ..diagnosis.causes import resolved_or_none, supposing_mended
-from ..diagnosis.findings import NEVER, Diagnosis
+from ..diagnosis.findings import NEVER, Cause, Diagnosis
 from ..resolver.parts import Links
 from ..resolver.problem import Problem, Wiring, column
 from ..threads import in_threads
@@ -40,6 +41,7 @@ class Outcomes:
 
     def of(self, suppositions: Sequence[Supposition]) -> list[Outcome]:
         progress("ranking the root causes")
+        suppositions = [[root for root in roots if not root.outdated] for roots in suppositions]
         supplied = [(k, key) for k, roots in enumerate(suppositions) for root in roots for key in root.supplies]
         found = self._problem.supposing(supplied=supplied, resolved=column(self._resolved)).derive(
             *_GOALS, topics=["diagnosis/missing.dl", "survey/mending.dl"]
@@ -50,7 +52,7 @@ class Outcomes:
         sensitive = self._sensitive(bundle for (bundle,) in found["conflicted"])
         unsure = {k for (k,) in found["contends"]} | {k for k, bundle in found["tempts"] if bundle in sensitive}
         plain = self._problem.separable
-        unsure |= {k for k, roots in enumerate(suppositions) if not (plain and all(root.provider for root in roots))}
+        unsure |= {k for k, roots in enumerate(suppositions) if any(not (plain and root.provider) for root in roots)}
         bounds = {k: {*keys, *_provider_keys(suppositions[k])} for k, keys in freed.items() if k not in unsure}
         unsure |= bounds.keys() - self._reached(bounds, found["joins"])
         alone = sorted(unsure)
@@ -108,9 +110,16 @@ class Outcomes:
         touched |= {cause.bundle for root in roots for cause in root.causes}
         within = self._links.around(touched) if self._problem.separable else set(self._order)
         problem = self._supplied.only([*within, *_provider_keys(roots)])
-        supposed = supposing_mended(problem, [cause for root in roots if not root.provider for cause in root.causes])
-        before, after = self._resolved & within, resolved_or_none(supposed).resolved & within
-        return Outcome(self._in_order(after - before), self._in_order(before - after))
+        causes = [cause for root in roots if not root.provider for cause in root.causes]
+        # Rival versions all resolve here, in place of the one version that all would accept, and are not counted.
+        facts = self._problem.facts
+        rivalries = {(c.kind, facts.bundles[c.bundle].name) for c in causes if c.kind in ("singleton", "fragment")}
+        causes += [
+            Cause(kind, a, b) for kind, name in sorted(rivalries) for a, b in combinations(facts.versions[name], 2)
+        ]
+        rivals = {key for _, name in rivalries for key in facts.versions[name]}
+        before, after = self._resolved & within, resolved_or_none(supposing_mended(problem, causes)).resolved
+        return Outcome(self._in_order((after & within) - before - rivals), self._in_order(before - after))
 
     @cached_property
     def _supplied(self) -> Problem:

@@ -9,6 +9,7 @@ from ...facts.relations import BundleFacts, declarer
 from ...facts.supposed import NOWHERE, supposed_bundle, supposed_capability
 from ...facts.version import ZERO
 from ..diagnosis.findings import Cause, Diagnosis
+from .outdated import is_displacement
 
 
 class RootCause(NamedTuple):
@@ -17,6 +18,7 @@ class RootCause(NamedTuple):
     wanted: Requirement | None = None  # for something missing, all that is asked of it
     provider: Bundle | None = None  # the least bundle that would supply it, if any could
     supplies: tuple[str, ...] = ()  # every requirement that the provider would satisfy, missing or not
+    outdated: bool = False  # it blocks only displaced versions, so that the cure is to remove them, and mends nothing
 
 
 def root_causes(facts: BundleFacts, diagnoses: Mapping[str, Diagnosis]) -> list[RootCause]:
@@ -43,7 +45,17 @@ def root_causes(facts: BundleFacts, diagnoses: Mapping[str, Diagnosis]) -> list[
         if cause.kind != "missing":
             rival = facts.bundles.get(cause.subject) if cause.kind in ("singleton", "fragment") else None
             conflicts.setdefault((cause.kind, rival.name if rival else cause.subject), []).append(cause)
-    return [*found.values(), *map(gathered, conflicts.values())]
+    met_by_others = {
+        cause[:3]
+        for bundle, diagnosis in diagnoses.items()
+        for cause in diagnosis.causes
+        if cause.bundle != bundle or not is_displacement(facts, cause)
+    }
+    contested = [
+        gathered(members)._replace(outdated=met_by_others.isdisjoint(cause[:3] for cause in members))
+        for members in conflicts.values()
+    ]
+    return [*found.values(), *contested]
 
 
 def _missing_things(

@@ -142,8 +142,8 @@ class Report(Result):
             return self._headline()
         shown = self._tables["root_causes"].select("rank", "blocks", "mends", "remedy")
         lines = [self._headline(), "", shown._replace(rows=shown.rows[:_CAUSES_IN_WORDS]).text()]
-        if len(shown.rows) > 1:
-            mends, breaks = self._survey.ranking.leading
+        mends, breaks = self._survey.ranking.leading
+        if len(shown.rows) > 1 and (mends or breaks):
             cost = f", and break {len(breaks):,}" if breaks else ""
             first = min(LEADING, len(shown.rows))
             lines += ["", f"The first {first} together would mend {counted(len(mends), 'bundle')}{cost}."]

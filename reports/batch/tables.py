@@ -25,8 +25,8 @@ Row = tuple[Cell, ...]
 Ranks = dict[tuple[str, ...], list[int]]
 
 _REMEDIES = {
-    "singleton": "Make do with one version of {}",
-    "fragment": "Make do with one version of {}",
+    "singleton": "Have all accept one version of {}",
+    "fragment": "Have all accept one version of {}",
     "pinned": "Refresh what is pinned to {}",
 }
 
@@ -63,6 +63,8 @@ def root_in_words(facts: BundleFacts, root: RootCause) -> tuple[str, str, str, s
     about = facts.bundles[first.subject].name if first.subject in facts.bundles else cause_subject(facts, first)
     more = f" (and {counted(len(root.causes) - 1, 'more such conflict')})" if len(root.causes) > 1 else ""
     remedy = _REMEDIES.get(first.kind, "Settle on one source of {}").format(about)
+    if root.outdated:
+        remedy = f"Remove the outdated {'versions' if len(root.blocked) > 1 else 'version'} of {about}"
     return kind, about, cause_sentence(facts, first) + more, remedy
 
 

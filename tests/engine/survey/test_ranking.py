@@ -5,9 +5,9 @@ from manifests import manifest, problem, write
 
 import whywire
 from whywire.engine.diagnosis.causes import supposing_mended
-from whywire.engine.diagnosis.diagnosing import diagnose_all
 from whywire.engine.resolver.resolving import best_wiring
 from whywire.engine.survey.outcomes import Outcomes
+from whywire.engine.survey.outdated import batch_diagnoses
 from whywire.engine.survey.ranking import rank
 from whywire.facts.relations import BundleFacts
 
@@ -82,6 +82,16 @@ def test_a_mended_singleton_that_displaces_another_says_what_it_breaks(tmp_path)
     assert found == [("Add a bundle that exports p", 1, 1, 2)]
 
 
+def test_outdated_versions_are_to_be_removed_unless_something_needs_them(tmp_path):
+    versions = [manifest(f"{name};singleton:=true", version) for name in ("spare", "needed") for version in "123"]
+    fragments = [manifest("f", version, host="spare") for version in "12"]
+    assert ranking(tmp_path, *versions, *fragments, manifest("user", requires='needed;bundle-version="[1,2)"')) == [
+        ("Have all accept one version of needed", 3, 1, 0),
+        ("Remove the outdated versions of spare", 2, 0, 0),
+        ("Remove the outdated version of f", 1, 0, 0),
+    ]
+
+
 def test_a_requirement_that_nothing_could_meet_is_to_be_corrected(tmp_path):
     found = ranking(tmp_path, manifest("a", needs='n;filter:="(&(n=x)(k=1)(k=2))"'))
     assert found == [("Drop or correct the requirement of n x k=1 k=2", 1, 1, 0)]
@@ -93,7 +103,7 @@ def test_independent_causes_need_no_search_of_their_own(monkeypatch):
     monkeypatch.delattr(Outcomes, "_searched")
     posed = problem(*(manifest(f"b{n}", imports=f"p{n},b{n // 2}", exports=f"b{n}") for n in range(1, 30)))
     wiring = best_wiring(posed)
-    assert len(rank(posed, wiring, diagnose_all(posed, wiring)).ranked) == 30
+    assert len(rank(posed, wiring, batch_diagnoses(posed, wiring)).ranked) == 30
 
 
 def tangle(seed):
@@ -128,18 +138,21 @@ def tangle(seed):
 
 
 def resolved_again(posed, before, roots):
-    bundles = [*posed.facts.bundles.values(), *(root.provider for root in roots if root.provider)]
-    excused = [cause for root in roots if not root.provider for cause in root.causes]
+    removed = {key for root in roots if root.outdated for key in root.blocked}
+    bundles = [bundle for key, bundle in posed.facts.bundles.items() if key not in removed]
+    bundles += [root.provider for root in roots if root.provider]
+    excused = [cause for root in roots if not (root.provider or root.outdated) for cause in root.causes]
+    rivals = {key for cause in excused if cause.kind in ("singleton", "fragment") for key in cause[1:3]}
     after = best_wiring(supposing_mended(posed._replace(facts=BundleFacts(bundles)), excused)).resolved
     after &= posed.facts.bundles.keys()
-    return after - before, before - after
+    return after - before - rivals, before - after
 
 
 @pytest.mark.parametrize("seed", range(12))
 def test_every_count_is_what_resolving_again_gives(seed):
     posed = tangle(seed)
     wiring = best_wiring(posed)
-    ranked, leading = rank(posed, wiring, diagnose_all(posed, wiring))
+    ranked, leading = rank(posed, wiring, batch_diagnoses(posed, wiring))
     assert bool(ranked) == (len(wiring.resolved) < len(posed.facts.bundles))
     suppositions = [([root], alone) for root, alone in ranked] + [([root for root, _ in ranked[:3]], leading)]
     for roots, outcome in suppositions:
