@@ -6,9 +6,9 @@ from functools import cache
 from typing import TYPE_CHECKING, NamedTuple
 
 from .engine.clock import progress
+from .engine.diagnosis.diagnosing import diagnose_all
 from .engine.diagnosis.findings import Diagnosis
 from .engine.query.knowledge import Knowledge
-from .engine.survey.outdated import batch_diagnoses
 from .engine.survey.ranking import rank
 from .engine.survey.surveying import Survey, details_of, with_fixes
 from .engine.threads import alongside
@@ -45,7 +45,7 @@ def title_for(paths: Iterable[str]) -> str:
 def repository_report(repository: "Repository", wishes: Wishes) -> Report:
     resolution, notices = repository.resolve(), repository._inventory.notices
     problem, wiring = resolution._problem, resolution._wiring
-    diagnosed = cache(lambda: batch_diagnoses(problem, wiring))
+    diagnosed = cache(lambda: diagnose_all(problem, wiring, brief=True))
     return _report(resolution, diagnosed, repository_knowledge(problem, lambda: wiring, diagnosed), notices, {}, wishes)
 
 
@@ -72,7 +72,7 @@ def kernel_report(kernel: "Kernel", wishes: Wishes) -> Report:
         "services": kernel.services()._bindings_table,
     }
     notices = [*kernel._all_notices(), *idle]
-    return _report(resolution, lambda: batch_diagnoses(problem, wiring), kernel._knowledge, notices, further, wishes)
+    return _report(resolution, lambda: diagnose_all(problem, wiring), kernel._knowledge, notices, further, wishes)
 
 
 def _report(

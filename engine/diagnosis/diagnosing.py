@@ -48,8 +48,10 @@ def diagnose(problem: Problem, wiring: Wiring | None, bundle: str, fixes: bool =
     return Diagnosis(problem, bundle, tuple(causes), (), tuple(sorted(found, key=lambda fix: len(fix.breaks))))
 
 
-def diagnose_all(problem: Problem, wiring: Wiring, among: Iterable[str] | None = None) -> dict[str, Diagnosis]:
-    """The causes of every bundle that is not resolved, without fixes."""
+def diagnose_all(
+    problem: Problem, wiring: Wiring, among: Iterable[str] | None = None, brief: bool = False
+) -> dict[str, Diagnosis]:
+    """The causes of every bundle that is not resolved, without fixes. If `brief`, a rival is always cause enough."""
     unresolved = [key for key in (problem.facts.bundles if among is None else among) if key not in wiring.resolved]
     if not unresolved:
         return {}
@@ -58,7 +60,7 @@ def diagnose_all(problem: Problem, wiring: Wiring, among: Iterable[str] | None =
     doom = Doom(problem_of_those, problem.facts)
     only_doomed = _only_doomed(problem_of_those, doom)
     outdone = None
-    if len(set(unresolved) - only_doomed) * max(map(len, links.parts(1))) > _MOST_SEARCHING:
+    if len(set(unresolved) - only_doomed) * max(map(len, links.parts(1))) > (0 if brief else _MOST_SEARCHING):
         beaten = problem.derive("beaten_by", wiring=wiring, topics=["diagnosis/missing.dl"])["beaten_by"]
         outdone = Doom(problem_of_those.supposing(given_up=sorted(beaten)), problem.facts)
     diagnoses = {}

@@ -8,9 +8,9 @@ from ...facts.relations import BundleFacts, declarer
 from .. import rulebook
 from ..datalog.evaluation import evaluate
 from ..datalog.syntax import Row
+from ..diagnosis.diagnosing import diagnose_all
 from ..diagnosis.findings import Diagnosis
 from ..resolver.problem import Problem, Wiring
-from .outdated import batch_diagnoses
 
 _GOALS = ("newly_fails", "newly_resolves", "left", "took", "withdrawn", "still_exported")
 # From the likeliest to be the same bundle.
@@ -36,7 +36,8 @@ def compare(old: Problem, old_wiring: Wiring, new: Problem, new_wiring: Wiring) 
     facts = _side("old", old, old_wiring) | _side("new", new, new_wiring)
     facts["counterpart"] = list(pairs.items())
     found: dict[str, set[Any]] = evaluate(rulebook.topics("survey/changes.dl"), facts, _GOALS, new.engine)
-    failing = batch_diagnoses(new, new_wiring, [key for key in new.facts.bundles if (key,) in found["newly_fails"]])
+    newly_failing = [key for key in new.facts.bundles if (key,) in found["newly_fails"]]
+    failing = diagnose_all(new, new_wiring, newly_failing, brief=True)
     same = (key for key, other in pairs.items() if key == other)
     altered = frozenset(key for key in same if _declared(old.facts.bundles[key]) != _declared(new.facts.bundles[key]))
     return Comparison(old.facts, new.facts, pairs, altered, failing, found)

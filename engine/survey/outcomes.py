@@ -10,8 +10,10 @@ from functools import cached_property
 from itertools import combinations
 from typing import Any, NamedTuple
 
+from ...facts.model import HOST
 from ...facts.relations import BundleFacts, declarer
 from ..clock import progress
+from ..datalog.graph import reachable
 from ..diagnosis.causes import resolved_or_none, supposing_mended
 from ..diagnosis.findings import NEVER, Cause, Diagnosis
 from ..resolver.parts import Links
@@ -33,6 +35,7 @@ class Outcomes:
         self, problem: Problem, wiring: Wiring, diagnoses: Mapping[str, Diagnosis], roots: Iterable[RootCause]
     ) -> None:
         self._problem = problem
+        self._wiring = wiring
         self._resolved = wiring.resolved
         self._diagnoses = diagnoses
         self._providers = [root.provider for root in roots if root.provider]
@@ -65,12 +68,13 @@ class Outcomes:
         hopeless: list[str] = []
         crowded_out: list[str] = []
         for key in conflicted:
-            (hopeless if self._diagnoses[key].verdict == NEVER else crowded_out).append(key)
+            diagnosis = self._diagnoses[key]
+            (hopeless if diagnosis.verdict == NEVER and not diagnosis.first_only else crowded_out).append(key)
         facts = self._problem.facts
         hosts = {
             declarer(key): set(map(declarer, matches))
             for key, matches in (facts.matches.items() if hopeless else ())
-            if facts.requirements[key].namespace == "osgi.wiring.host"
+            if facts.requirements[key].namespace == HOST
         }
         within = self._links.below(hopeless)
         while joining := [key for key in hosts.keys() - within if not hosts[key].isdisjoint(within)]:
@@ -78,7 +82,7 @@ class Outcomes:
         return within | self._links.around(crowded_out) if crowded_out else within
 
     def _reached(self, bounds: Mapping[int, set[str]], joins: Iterable[tuple[int, str, str]]) -> set[int]:
-        """Those under which all of the bound can resolve beside all that does now.
+        """Those under which all of the bound can resolve, with no change to what is wired now.
 
         No bundle is wired to one that is absent under a supposition under which it is itself present. So the one
         wiring that is found holds a legal wiring for each.
@@ -94,8 +98,8 @@ class Outcomes:
         if not bounds:
             return set()
         under = _suppositions_of(bounds)
-        standing = self._resolved & self._links.around(under.keys() & self._order.keys())
-        problem = self._supplied.only([*standing, *under])
+        standing = self._within_reach(under.keys() & self._order.keys())
+        problem = self._supplied.only([*standing, *under])._replace(pinned=self._wiring.only(standing))
         hidden: list[Any] = [
             (key, match)
             for key, matches in problem.facts.matches.items()
@@ -103,7 +107,18 @@ class Outcomes:
             if (only := under.get(declarer(match))) and not (declarer(key) in under and under[declarer(key)] <= only)
         ]
         resolved = resolved_or_none(problem.supposing(hidden=hidden)).resolved
-        return {k for k, keys in bounds.items() if keys <= resolved} if standing <= resolved else set()
+        return {k for k, keys in bounds.items() if keys <= resolved}
+
+    def _within_reach(self, freed: Iterable[str]) -> set[str]:
+        """The resolved bundles that these could be wired to, with all that their class spaces hold."""
+        facts, freed = self._problem.facts, set(freed)
+        onward: dict[str, list[str]] = {}
+        for space, requirement, supplier, capability in self._wiring.wires:
+            onward.setdefault(space, []).extend((supplier, declarer(capability)))
+            if facts.requirements[requirement].namespace == HOST:
+                onward.setdefault(supplier, []).append(space)
+        offers = {declarer(c) for key, matches in facts.matches.items() if declarer(key) in freed for c in matches}
+        return set(reachable([facts.system, *offers & self._resolved], lambda key: onward.get(key, ())))
 
     def _searched(self, roots: Supposition) -> Outcome:
         touched = {declarer(key) for root in roots for key in root.supplies}

@@ -9,7 +9,6 @@ from ...facts.relations import BundleFacts, declarer
 from ...facts.supposed import NOWHERE, supposed_bundle, supposed_capability
 from ...facts.version import ZERO
 from ..diagnosis.findings import Cause, Diagnosis
-from .outdated import is_displacement
 
 
 class RootCause(NamedTuple):
@@ -49,13 +48,20 @@ def root_causes(facts: BundleFacts, diagnoses: Mapping[str, Diagnosis]) -> list[
         cause[:3]
         for bundle, diagnosis in diagnoses.items()
         for cause in diagnosis.causes
-        if cause.bundle != bundle or not is_displacement(facts, cause)
+        if cause.bundle != bundle or not _is_displacement(facts, cause)
     }
     contested = [
         gathered(members)._replace(outdated=met_by_others.isdisjoint(cause[:3] for cause in members))
         for members in conflicts.values()
     ]
     return [*found.values(), *contested]
+
+
+def _is_displacement(facts: BundleFacts, cause: Cause) -> bool:
+    """Whether the cause is only that the bundle itself has a newer rival, which is resolved."""
+    if cause.kind not in ("singleton", "fragment") or cause.path or cause.others != (cause.subject,):
+        return False
+    return facts.bundles[cause.subject].version > facts.bundles[cause.bundle].version
 
 
 def _missing_things(

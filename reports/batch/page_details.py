@@ -3,12 +3,11 @@
 from typing import Any
 
 from ...engine.diagnosis.findings import Cause, Chain, Diagnosis, Step
-from ...engine.survey.outdated import is_displacement
 from ...engine.survey.surveying import Survey
 from ...facts.relations import declarer
 from ..causes import cause_sentence, cause_subject, near_miss_sentence, step_cells
 from ..explanation_text import explanation_text, headline
-from ..words import counted, label, one_line
+from ..words import counted, one_line
 from .tables import ranks_of_causes
 
 _ENDS_OF_A_CHAIN = 8
@@ -38,12 +37,9 @@ class PageDetails:
             for cause in diagnosis.causes
         ]
         says_more = any(cause.kind != "missing" for cause in diagnosis.causes)
-        verdict = headline(diagnosis)
-        if is_displacement(self._facts, last := diagnosis.causes[-1]):  # whether it could resolve alone is not known
-            says_more, verdict = False, f"{label(diagnosis.bundle)} is outdated: {label(last.subject)} is resolved."
         return {
             "bundle": one_line(diagnosis.bundle),
-            "headline": one_line(verdict),
+            "headline": one_line(headline(diagnosis)),
             "causes": causes,
             "text": explanation_text(diagnosis, self._survey.with_fixes) if says_more else None,
         }

@@ -5,9 +5,9 @@ from manifests import manifest, problem, write
 
 import whywire
 from whywire.engine.diagnosis.causes import supposing_mended
+from whywire.engine.diagnosis.diagnosing import diagnose_all
 from whywire.engine.resolver.resolving import best_wiring
 from whywire.engine.survey.outcomes import Outcomes
-from whywire.engine.survey.outdated import batch_diagnoses
 from whywire.engine.survey.ranking import rank
 from whywire.facts.relations import BundleFacts
 
@@ -103,7 +103,7 @@ def test_independent_causes_need_no_search_of_their_own(monkeypatch):
     monkeypatch.delattr(Outcomes, "_searched")
     posed = problem(*(manifest(f"b{n}", imports=f"p{n},b{n // 2}", exports=f"b{n}") for n in range(1, 30)))
     wiring = best_wiring(posed)
-    assert len(rank(posed, wiring, batch_diagnoses(posed, wiring)).ranked) == 30
+    assert len(rank(posed, wiring, diagnose_all(posed, wiring, brief=True)).ranked) == 30
 
 
 def tangle(seed):
@@ -152,7 +152,7 @@ def resolved_again(posed, before, roots):
 def test_every_count_is_what_resolving_again_gives(seed):
     posed = tangle(seed)
     wiring = best_wiring(posed)
-    ranked, leading = rank(posed, wiring, batch_diagnoses(posed, wiring))
+    ranked, leading = rank(posed, wiring, diagnose_all(posed, wiring, brief=True))
     assert bool(ranked) == (len(wiring.resolved) < len(posed.facts.bundles))
     suppositions = [([root], alone) for root, alone in ranked] + [([root for root, _ in ranked[:3]], leading)]
     for roots, outcome in suppositions:
