@@ -3,6 +3,7 @@
 import copy
 import gzip
 import re
+import sys
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -84,3 +85,12 @@ def chain(length: int, folder: Path) -> Path:
             f"Bundle-ManifestVersion: 2\nBundle-SymbolicName: b{number}\nExport-Package: p{number}{before}\n"
         )
     return folder
+
+
+if __name__ == "__main__":
+    sdk, into = map(Path, sys.argv[1:])
+    renamed_copies(sdk, 10, into / "ten.xml.gz")
+    release_archive(sdk, 5, into / "archive.xml.gz")
+    without(sdk, "org.eclipse.equinox.preferences", into / "sdk-less-one.xml.gz")
+    chain(5000, into / "chain")
+    chain(500, into / "short-chain")

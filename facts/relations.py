@@ -1,6 +1,6 @@
 """Bundles as the fact tuples that rules/facts.dl declares. A relation is built when it is first asked for."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Container, Iterable, Iterator, Mapping
 from functools import cached_property
 
 from .matching import Matcher
@@ -42,6 +42,9 @@ class BundleFacts(Mapping[str, Rows]):
             self._built[predicate] = _BUILDERS[predicate](self)
         return self._built[predicate]
 
+    def __contains__(self, predicate: object) -> bool:
+        return predicate in _BUILDERS
+
     def __iter__(self) -> Iterator[str]:
         return iter(_BUILDERS)
 
@@ -74,6 +77,16 @@ class BundleFacts(Mapping[str, Rows]):
         present = fewer.capabilities.__contains__
         known = self.matches
         fewer.matches = {key: list(filter(present, known[key])) for key in fewer.requirements if key in known}
+        return fewer
+
+    def keeping(self, requirements: Iterable[str], capabilities: Container[str]) -> "BundleFacts":
+        """The same bundles, with facts for only these of their parts. All that the requirements match must be kept."""
+        fewer = object.__new__(BundleFacts)
+        fewer.bundles, fewer.system, fewer._built = self.bundles, self.system, {}
+        fewer.requirements = {key: self.requirements[key] for key in requirements}
+        fewer.capabilities = {key: each for key, each in self.capabilities.items() if key in capabilities}
+        known = self.matches
+        fewer.matches = {key: known[key] for key in fewer.requirements if key in known}
         return fewer
 
 

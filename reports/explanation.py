@@ -65,7 +65,7 @@ class Explanation(Result, Drawable):
     @property
     def chains(self) -> "pd.DataFrame":
         """A row for each step. `cause` is a number from `causes`."""
-        rows = [
+        rows: list[tuple[Any, ...]] = [
             (number, role, position, *step_record(self._facts, step).values())
             for number, cause in enumerate(self._diagnosis.causes, 1)
             for role, chain in chains(cause).items()

@@ -2,6 +2,7 @@
 
 from ...facts.relations import declarer
 from ..resolver.problem import Problem, Wiring
+from ..resolver.thinning import thinned
 
 
 def first_reasons(problem: Problem, wiring: Wiring) -> dict[str, tuple[str, list[str]]]:
@@ -11,7 +12,7 @@ def first_reasons(problem: Problem, wiring: Wiring) -> dict[str, tuple[str, list
     if not unresolved:
         return {}
     hosting = Wiring(wiring.resolved, frozenset(w for w in wiring.wires if facts.bundles[w[0]].fragment))
-    found = problem.derive("root_cause", "beaten_by", wiring=hosting, topics=["diagnosis/missing.dl"])
+    found = thinned(problem).problem.derive("root_cause", "beaten_by", wiring=hosting, topics=["diagnosis/missing.dl"])
     order = {key: index for index, key in enumerate(facts.requirements)}
     reasons: dict[str, tuple[str, list[str]]] = {}
     for bundle, requirement in sorted(found["root_cause"], key=lambda row: (declarer(row[1]) != row[0], order[row[1]])):

@@ -7,22 +7,24 @@ conflict. What it adds is always a part of the plain rules, so it never loses a 
 
 import re
 from collections import ChainMap
-from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from functools import partial
-from itertools import count
+from itertools import chain, count
 from typing import Any, cast
 
 import clingo
 
 from ... import rules
+from ...facts.relations import declarer
 from .. import rulebook
 from ..clock import check_time, progress
 from ..datalog.grounder import Grounder, Renaming
 from ..datalog.program import Program
 from ..datalog.syntax import Relations, Row
 from .problem import Problem, Violation, Wire, Wiring
+from .thinning import Thinned, thinned
 
-_OPTIONS = ["--heuristic=Domain", "--opt-strategy=usc,oll,disjoint", "--eq=0"]
+_OPTIONS = ["--heuristic=Domain", "--opt-strategy=usc,oll,disjoint", "--eq=1"]
 _CHOSEN = ("resolved", "wire")
 _SHARED_BY_ALL_PARTS = (*_CHOSEN, "attached", "supplies")
 _HIGHEST_LEVEL = 2**15 - 1  # the solver's
@@ -33,7 +35,8 @@ class Search:
     """`parts` name the files of rules/search that follow choose.lp. `guards` narrow the choice."""
 
     def __init__(self, problem: Problem, *parts: str, guards: Iterable[str] = (), topics: Iterable[str] = ()) -> None:
-        self._problem = problem
+        self._thinned = Thinned(problem, {}) if topics else thinned(problem)
+        self._problem = problem = self._thinned.problem
         self._program = problem.program(*topics)
         for name in guards:
             self._program = rulebook.narrowed(self._program, name)
@@ -94,7 +97,7 @@ class Search:
                 break
             if not self.watch((bundle, package) for bundle, package in implicated if bundle in clashing):
                 raise AssertionError(f"the search allows a conflict that it watches for, in {sorted(clashing)}")
-        return wiring
+        return self._thinned.restored(wiring)
 
     def watch(self, pairs: Iterable[tuple[str, str]]) -> bool:
         """From now on follow uses through these packages of these bundles. False if it already does."""
@@ -119,6 +122,7 @@ class Search:
         """From now on, rank lower each wiring that has all the wires of one of these."""
         serial = next(self._serial)
         rows = [(f"{serial}.{number}", *wire) for number, wires in enumerate(combinations) for wire in sorted(wires)]
+        rows = [row for row in rows if row[2] in self._problem.facts.requirements]
         self._grounder.add_rows(f"fragile_{serial}", rows)
         self._grounder.add_text(rules.text("search/fragile.lp").replace("fragile(", f"fragile_{serial}("))
         self._grounder.ground()
@@ -126,7 +130,7 @@ class Search:
     def every(self) -> Iterator[Callable[[], Wiring]]:
         """Each wiring that breaks nothing that is forbidden and watched. One that is only counted is never read."""
         cast("Any", self._grounder.control.configuration.solve).models = 0
-        return (partial(self._wiring, symbols) for symbols in self._models(()))
+        return (partial(self._whole_wiring, symbols) for symbols in self._models(()))
 
     def _best(self, assumptions: Sequence[int]) -> Wiring | None:
         best = None
@@ -145,6 +149,9 @@ class Search:
                     break
                 yield model.symbols(shown=True)
             self.core = list(handle.core()) if handle.get().unsatisfiable else []
+
+    def _whole_wiring(self, symbols: Sequence[clingo.Symbol]) -> Wiring:
+        return self._thinned.restored(self._wiring(symbols))
 
     def _wiring(self, symbols: Sequence[clingo.Symbol]) -> Wiring:
         rows = [self._grounder.decode(symbol)[1] for symbol in symbols]
@@ -175,17 +182,13 @@ class Search:
 def _places(problem: Problem) -> list[Row]:
     """Levels that fall in the order read, leaving each requirement room for all its options. See choose.lp."""
     facts = problem.facts
-    room: Mapping[str, int] = {
-        key: min(_TIERS * len(matches) + 1, _HIGHEST_LEVEL // 2)
-        for key, matches in facts.matches.items()
-        if len(matches) > 1 or (matches and facts.requirements[key].optional)
-    }
+    rooms = {key: [(key, 1)] for key in facts.bundles}
+    for key, matches in facts.matches.items():
+        if len(matches) > 1 or (matches and facts.requirements[key].optional):
+            rooms[declarer(key)].append((key, min(_TIERS * len(matches) + 1, _HIGHEST_LEVEL // 2)))
     places: list[Row] = []
     level = _HIGHEST_LEVEL
-    requirements = iter(facts.requirements)
-    for key, bundle in facts.bundles.items():
-        own = [next(requirements) for _ in bundle.requirements]
-        for placed, size in [(key, 1), *((each, room[each]) for each in own if each in room)]:
-            level = level - size if level - size > 1 else _HIGHEST_LEVEL - size
-            places.append((placed, level))
+    for placed, size in chain.from_iterable(rooms.values()):
+        level = level - size if level - size > 1 else _HIGHEST_LEVEL - size
+        places.append((placed, level))
     return places

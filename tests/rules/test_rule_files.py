@@ -3,17 +3,19 @@
 import random
 
 import pytest
-from manifests import problem
+from manifests import manifest, problem, write
 from tangles import tangle
 
+import whywire
 from whywire import rules
 from whywire.engine import rulebook
 from whywire.engine.datalog.checks import check
 from whywire.engine.datalog.evaluation import evaluate
-from whywire.engine.resolver import resolving
+from whywire.engine.resolver import resolving, search
 from whywire.engine.resolver.checking import violations
 from whywire.engine.resolver.problem import Wiring, column
 from whywire.engine.resolver.search import Search
+from whywire.engine.resolver.thinning import Thinned, thinned
 
 TOPICS = ("diagnosis", "stated")
 
@@ -70,6 +72,7 @@ def test_the_lazy_search_finds_the_wiring_that_the_plain_rules_rank_first(model,
     lazy = [Search(posed, "forbid", "rank").find() for posed in problems]
     favoured = [resolving.best_wiring(posed).resolved for posed in problems]
     monkeypatch.setattr(rulebook, "narrowed", lambda program, guards: program)
+    monkeypatch.setattr(search, "thinned", lambda posed: Thinned(posed, {}))
     for posed, wiring, resolved in zip(problems, lazy, favoured, strict=True):
         plain = Search(posed, "forbid", "rank")
         plain.watch([(posed.facts.system, "any")])  # with no guards this grounds the whole closure
@@ -86,3 +89,41 @@ def test_resolving_part_by_part_gives_the_same_wiring(monkeypatch):
     at_once = resolving.best_wiring(posed)
     monkeypatch.setattr(resolving, "_SMALLEST_PART", 10)
     assert resolving._part_by_part(posed) == at_once
+
+
+@pytest.mark.parametrize("conflict", [False, True], ids=["the hope holds", "it does not"])
+def test_parts_that_only_rivals_of_the_framework_join(monkeypatch, tmp_path, conflict):
+    wish = "javax.sql;version=2" if conflict else "javax.sql"
+    bundles = [
+        text
+        for part, version in (("a", 2), ("b", 3))
+        for text in (
+            manifest(f"{part}.rival", exports=f"javax.sql;version={version},{part}.r"),
+            manifest(f"{part}.api", exports=f"{part};uses:=javax.sql", imports="javax.sql"),
+            manifest(f"{part}.app", imports=f"{part},{wish},{part}.r"),
+        )
+    ]
+    posed = whywire.load(write(tmp_path, *bundles))._problem
+    at_once = resolving.best_wiring(posed)
+    monkeypatch.setattr(resolving, "_SMALLEST_PART", 3)
+    assert resolving.best_wiring(posed) == at_once
+
+
+def assert_thinning_changes_nothing(problems, monkeypatch):
+    assert any(thinned(posed).twins for posed in problems)
+    thin = [resolving.best_wiring(posed) for posed in problems]
+    monkeypatch.setattr(search, "thinned", lambda posed: Thinned(posed, {}))
+    assert [resolving.best_wiring(posed) for posed in problems] == thin
+
+
+def test_thinning_changes_nothing_in_random_sets(monkeypatch):
+    library = manifest("library", exports="k,l,m;uses:=k,n;uses:=p0,unused", imports="p0")
+    problems = [
+        problem(library, *(text.replace("Import-Package: ", "Import-Package: k,l,m,n,") for text in tangle(seed)))
+        for seed in range(30)
+    ]
+    assert_thinning_changes_nothing(problems, monkeypatch)
+
+
+def test_thinning_changes_nothing_in_a_real_repository(shared, monkeypatch):
+    assert_thinning_changes_nothing([whywire.load(shared / "corpora" / "eclipse-tangled.xml.gz")._problem], monkeypatch)
