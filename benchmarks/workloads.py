@@ -9,6 +9,7 @@ from xml.etree import ElementTree
 
 NAMESPACE = "http://www.osgi.org/xmlns/repository/v1.0.0"
 SYSTEM = "org.eclipse.osgi"
+_BUNDLE_NAMES = ("osgi.identity", "osgi.wiring.bundle", "osgi.wiring.host", "bundle-symbolic-name")
 Element = ElementTree.Element
 
 
@@ -42,9 +43,10 @@ def _names(resources: list[Element]) -> set[str]:
 
 
 def renamed_copies(index: Path, copies: int, target: Path) -> Path:
-    """Copies that share only the system bundle and what it provides."""
+    """Names that the system bundle has too are kept, so the copies are rivals for those, and are not unrelated."""
     system, others = _read(index)
     own = _names(others) - _names([system])
+    identities = set(map(_identity, others)) - own  # named like a package of the framework
     resources = [system]
     for number in range(copies):
         prefix = f"c{number}."
@@ -52,6 +54,9 @@ def renamed_copies(index: Path, copies: int, target: Path) -> Path:
             for element in resource.iter():
                 for key, text in element.attrib.items():
                     element.set(key, re.sub(r"[\w.-]+", lambda word, p=prefix: p * (word[0] in own) + word[0], text))
+            for attribute in _attributes(resource):
+                if attribute.get("name") in _BUNDLE_NAMES and attribute.get("value") in identities:
+                    attribute.set("value", prefix + attribute.attrib["value"])
             resources.append(resource)
     return _write(resources, target)
 

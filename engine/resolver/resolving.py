@@ -1,7 +1,5 @@
 """The best legal wiring of a problem."""
 
-from ...facts.model import PACKAGE
-from ...facts.relations import BundleFacts, declarer
 from ..clock import progress
 from ..threads import in_threads
 from .checking import violations
@@ -24,25 +22,10 @@ def best_wiring(problem: Problem) -> Wiring | None:
 
 
 def _part_by_part(problem: Problem) -> Wiring | None:
-    """None unless there are parts that can be resolved apart."""
-    facts = problem.facts
-    if len(facts.bundles) < 2 * _SMALLEST_PART or not problem.separable:
+    """None unless there are parts, and they all come to the same answer for the bundles that they share."""
+    if len(problem.facts.bundles) < 2 * _SMALLEST_PART or not problem.separable:
         return None
-    # Rivals of the framework's own exports join everything, and are seldom chosen. So first hope that none is.
-    hopeful = {
-        key
-        for key, matches in facts.matches.items()
-        if len(matches) > 1 and facts.requirements[key].namespace == PACKAGE and facts.system in map(declarer, matches)
-    }
-    if hopeful and not problem.pinned.resolved:
-        wiring = _in_parts(problem, Links(facts, hopeful))
-        if wiring and _cannot_be_bettered(facts, wiring, hopeful):
-            return wiring
-    return _in_parts(problem, Links(facts))
-
-
-def _in_parts(problem: Problem, links: Links) -> Wiring | None:
-    """None unless there are several, and they all come to the same answer for the bundles that they share."""
+    links = Links(problem.facts)
     parts = links.parts(_SMALLEST_PART)
     if len(parts) < 2:
         return None
@@ -51,22 +34,6 @@ def _in_parts(problem: Problem, links: Links) -> Wiring | None:
     if len(wirings) < len(parts) or len({wiring.only(links.shared) for wiring in wirings}) > 1:
         return None
     return Wiring(frozenset().union(*(w.resolved for w in wirings)), frozenset().union(*(w.wires for w in wirings)))
-
-
-def _cannot_be_bettered(facts: BundleFacts, wiring: Wiring, hopeful: set[str]) -> bool:
-    """Everything is resolved, all that has a match is wired, and the hopeful requirements have their first choice."""
-    wired = {wire[1] for wire in wiring.wires}
-    considered = (key for key, matches in facts.matches.items() if matches and declarer(key) != facts.system)
-    return (
-        len(wiring.resolved) == len(facts.bundles)
-        and all(wire[2] == facts.system for wire in wiring.wires if wire[1] in hopeful)
-        and all(key in wired for key in considered if key in hopeful or _is_plainly_optional(facts, key))
-    )
-
-
-def _is_plainly_optional(facts: BundleFacts, key: str) -> bool:
-    requirement = facts.requirements[key]
-    return requirement.optional and "effective" not in requirement.directives
 
 
 def _at_once(problem: Problem) -> Wiring | None:

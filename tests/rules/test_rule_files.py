@@ -3,7 +3,7 @@
 import random
 
 import pytest
-from manifests import manifest, problem, write
+from manifests import manifest, problem
 from tangles import tangle
 
 import whywire
@@ -89,24 +89,6 @@ def test_resolving_part_by_part_gives_the_same_wiring(monkeypatch):
     at_once = resolving.best_wiring(posed)
     monkeypatch.setattr(resolving, "_SMALLEST_PART", 10)
     assert resolving._part_by_part(posed) == at_once
-
-
-@pytest.mark.parametrize("conflict", [False, True], ids=["the hope holds", "it does not"])
-def test_parts_that_only_rivals_of_the_framework_join(monkeypatch, tmp_path, conflict):
-    wish = "javax.sql;version=2" if conflict else "javax.sql"
-    bundles = [
-        text
-        for part, version in (("a", 2), ("b", 3))
-        for text in (
-            manifest(f"{part}.rival", exports=f"javax.sql;version={version},{part}.r"),
-            manifest(f"{part}.api", exports=f"{part};uses:=javax.sql", imports="javax.sql"),
-            manifest(f"{part}.app", imports=f"{part},{wish},{part}.r"),
-        )
-    ]
-    posed = whywire.load(write(tmp_path, *bundles))._problem
-    at_once = resolving.best_wiring(posed)
-    monkeypatch.setattr(resolving, "_SMALLEST_PART", 3)
-    assert resolving.best_wiring(posed) == at_once
 
 
 def assert_thinning_changes_nothing(problems, monkeypatch):
