@@ -18,7 +18,9 @@ from typing import NamedTuple
 
 ROOT = Path(__file__).resolve().parent.parent
 SHARED = ROOT.parent / "shared"
-SDK, TANGLED, DEBIAN = (SHARED / "corpora" / name for name in ("eclipse-sdk.xml.gz", "eclipse-tangled.xml.gz", "debian"))
+SDK, TANGLED, DEBIAN = (
+    SHARED / "corpora" / name for name in ("eclipse-sdk.xml.gz", "eclipse-tangled.xml.gz", "debian")
+)
 EQUINOX, SYSTEM = SHARED / "reference" / "equinox", SHARED / "reference" / "system.MF"
 WHYWIRE = Path(sys.executable).with_name("whywire")
 PATIENCE = 120  # seconds, after which a run is stopped and not repeated
@@ -87,7 +89,11 @@ def against_equinox(large: dict[str, Path], runs: int) -> Iterator[list[str]]:
         theirs = found.theirs.output.count("\ttrue\t") if found.theirs.finished else "no answer"
         ours = found.ours.output.count('"resolved": true')
         yield [name, *found.cells(), f"{ours} / {theirs}"]
-    yield ["--help, beside python -c pass", *compare([WHYWIRE, "--help"], [sys.executable, "-c", "pass"], 21).cells(), ""]
+    yield [
+        "--help, beside python -c pass",
+        *compare([WHYWIRE, "--help"], [sys.executable, "-c", "pass"], 21).cells(),
+        "",
+    ]
 
 
 def commands(path: Path, bundle: str, folder: Path) -> dict[str, Command]:

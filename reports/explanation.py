@@ -3,6 +3,7 @@
 from typing import TYPE_CHECKING, Any
 
 from ..engine.diagnosis.findings import Cause, Diagnosis, Dropped, Step
+from ..engine.diagnosis.merging import each_once
 from ..facts.relations import declarer
 from .causes import (
     cause_kind,
@@ -39,6 +40,7 @@ class Explanation(Result, Drawable):
         self._diagnosis = diagnosis
         self._facts = diagnosis.problem.facts
         self._with_fixes = with_fixes
+        self._causes = each_once(self._facts, diagnosis.causes)
 
     @property
     def bundle(self) -> str:
@@ -67,7 +69,7 @@ class Explanation(Result, Drawable):
         """A row for each step. `cause` is a number from `causes`."""
         rows: list[tuple[Any, ...]] = [
             (number, role, position, *step_record(self._facts, step).values())
-            for number, cause in enumerate(self._diagnosis.causes, 1)
+            for number, (cause, _) in enumerate(self._causes, 1)
             for role, chain in chains(cause).items()
             for position, step in enumerate(chain, 1)
         ]
@@ -95,7 +97,7 @@ class Explanation(Result, Drawable):
             "resolved": self.resolved,
             "verdict": self.verdict,
             "complete": self.complete,
-            "causes": [self._cause_record(cause) for cause in self._diagnosis.causes],
+            "causes": [self._cause_record(cause, alike) for cause, alike in self._causes],
             "fixes": [fix_record(self._facts, fix) for fix in self._diagnosis.fixes],
             "dropped": [self._dropped_record(dropped) for dropped in self._diagnosis.dropped],
         }
@@ -105,12 +107,13 @@ class Explanation(Result, Drawable):
         kind, about, message = cause_kind(facts, cause), cause_subject(facts, cause), cause_sentence(facts, cause)
         return kind, cause.bundle, about, cause.verdict, message, location.path, location.line
 
-    def _cause_record(self, cause: Cause) -> dict[str, Any]:
+    def _cause_record(self, cause: Cause, alike: list[Cause]) -> dict[str, Any]:
         facts, pinned = self._facts, self._diagnosis.problem.pinned.wires
         return {
             **dict(zip(_CAUSE_COLUMNS, self._summary(cause), strict=True)),
             "chains": {role: [step_record(facts, step) for step in chain] for role, chain in chains(cause).items()},
             "near_misses": [near_miss_record(facts, miss) for miss in cause.near_misses],
+            "likewise": [self._requirement_record(Step(other.bundle, other.subject)) for other in alike],
             "requirements": [self._requirement_record(Step(*each)) for each in cause.requirements],
             "others": list(cause.others),
             "pins": [{"bundle": pin[0], "message": pin_sentence(facts, pin, pinned)} for pin in cause.pins],
@@ -144,7 +147,7 @@ class Explanation(Result, Drawable):
         return explanation_graph(self._diagnosis)
 
     def _main_table(self) -> Table:
-        rows = [(number, *self._summary(cause)) for number, cause in enumerate(self._diagnosis.causes, 1)]
+        rows = [(number, *self._summary(cause)) for number, (cause, _) in enumerate(self._causes, 1)]
         return Table(("cause", *_CAUSE_COLUMNS), rows)
 
     def _headline(self) -> str:

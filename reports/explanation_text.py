@@ -12,6 +12,7 @@ from ..engine.diagnosis.findings import (
     NearMiss,
     Step,
 )
+from ..engine.diagnosis.merging import each_once
 from ..facts.relations import BundleFacts, declarer
 from .causes import (
     cause_sentence,
@@ -32,7 +33,8 @@ Cells = tuple[str, ...]
 
 
 def headline(diagnosis: Diagnosis) -> str:
-    bundle, causes = label(diagnosis.bundle), diagnosis.causes
+    bundle = label(diagnosis.bundle)
+    causes = [cause for cause, _ in each_once(diagnosis.problem.facts, diagnosis.causes)]
     if not causes:
         return f"{bundle} resolves."
     others = [label(other) for other in dict.fromkeys(other for cause in causes for other in cause.others)]
@@ -50,14 +52,17 @@ def headline(diagnosis: Diagnosis) -> str:
 def explanation_text(diagnosis: Diagnosis, with_fixes: bool = True) -> str:
     facts = diagnosis.problem.facts
     lines = [one_line(headline(diagnosis))]
-    for number, cause in enumerate(diagnosis.causes, 1):
+    causes = each_once(facts, diagnosis.causes)
+    for number, (cause, alike) in enumerate(causes, 1):
         lines.append("")
-        if len(diagnosis.causes) > 1:
+        if len(causes) > 1:
             sentence = cause_sentence(facts, cause, diagnosis.bundle)
             # Only our own words may be capitalised, not a bundle's name.
             own_words = not sentence.startswith(label(cause.bundle))
             lines.append(one_line(f"{number}. {sentence[0].upper() + sentence[1:] if own_words else sentence}."))
         lines += _cause(diagnosis, cause)
+        steps = (step_cells(facts, Step(other.bundle, other.subject)) for other in alike)
+        lines += aligned([(f"  Likewise, {what}", where) for what, _, where in steps])
     if diagnosis.dropped:
         lines += ["", f"It goes without {counted(len(diagnosis.dropped), 'optional requirement')}:", ""]
         lines += aligned([row for dropped in diagnosis.dropped for row in _dropped(facts, dropped)])

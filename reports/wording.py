@@ -76,7 +76,7 @@ def offer(capability: Capability) -> str:
     if capability.namespace == PACKAGE:
         return f"exports {capability.name} {capability.version}"
     if capability.namespace in (BUNDLE, HOST):
-        return f"is version {capability.version}"
+        return "is here"
     if capability.namespace == ENVIRONMENT:
         return f"is {capability.name} {capability.version.short}"
     attributes = [

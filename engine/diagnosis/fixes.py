@@ -6,6 +6,7 @@ from itertools import groupby
 from ..clock import progress
 from ..resolver.parts import Links
 from ..resolver.problem import Problem, Wiring
+from ..threads import in_threads
 from .causes import neighbourhood, resolved_or_none, supposing_mended
 from .edits import applied, proposals
 from .findings import Cause, Edit, Fix
@@ -13,6 +14,7 @@ from .findings import Cause, Edit, Fix
 _ENOUGH = 2  # once there are so many that break nothing, bolder kinds of change are not tried
 _MOST = 4
 _MOST_ROUNDS = 6
+_MOST_OPTIONAL = 5  # to make more requirements optional than this is no way to mend a bundle
 _SURE = ("add", "platform", "optional")  # of a missing requirement
 
 
@@ -37,7 +39,7 @@ class Fixer:
             yield fix
         if found:
             return
-        for reluctant in (True, False):
+        for reluctant in (True, False) if len(causes) <= _MOST_OPTIONAL else (True,):
             combined = self._set_of_edits(causes, reluctant)
             if combined and combined not in found:
                 found.append(combined)
@@ -62,7 +64,7 @@ class Fixer:
         problem = self._problem
         for _ in range(_MOST_ROUNDS):
             before = len(edits)
-            for cause in causes:
+            for cause in _most_demanding_first(problem, causes):
                 edit = self._best_edit(problem, cause, causes, reluctant)
                 if edit and not _covered(problem, edit, edits):
                     edits.append(edit)
@@ -82,7 +84,8 @@ class Fixer:
             edits.sort(key=lambda edit: edit.kind != "optional")
         rest = supposing_mended(problem, [other for other in causes if other is not cause])
         for edit in edits:
-            if (cause.kind == "missing" and edit.kind in _SURE) or self._bundle in self._outcome(rest, [edit])[1]:
+            sure = cause.kind == "missing" and edit.kind in _SURE
+            if sure or self._bundle in resolved_or_none(self._edited(rest, [edit])).resolved:
                 return edit
         return edits[-1] if edits else None
 
@@ -92,25 +95,40 @@ class Fixer:
                 fix = self._tried([other for other in fix.edits if other is not edit]) or fix
         return fix
 
-    def _outcome(self, problem: Problem, edits: Sequence[Edit]) -> tuple[set[str], frozenset[str]]:
-        """The bundles that the edits can bear on, and those of them that then resolve."""
+    def _edited(self, problem: Problem, edits: Sequence[Edit]) -> Problem:
+        """After the edits, and among only the bundles that they can bear on."""
         progress("trying fixes")
         edited = applied(problem, edits)
         touched = {self._bundle, *(edit.bundle for edit in edits)}
         touched |= self._links.around(touched & self._problem.facts.bundles.keys()) - self._links.shared
-        edited = neighbourhood(edited, Links(edited.facts), touched & edited.facts.bundles.keys())
-        return set(edited.facts.bundles), resolved_or_none(edited).resolved
+        return neighbourhood(edited, Links(edited.facts), touched & edited.facts.bundles.keys())
 
     def _tried(self, edits: Sequence[Edit]) -> Fix | None:
-        touched, resolved = self._outcome(self._problem, edits)
+        edited = self._edited(self._problem, edits)
+        others = [key for key in self._problem.facts.bundles if key in edited.facts.bundles and key != self._bundle]
+        problems = [edited]
+        if unknown := {key for key in others if key not in self._before}:
+            problems.append(neighbourhood(self._problem, self._links, (unknown - self._links.shared) | {self._bundle}))
+        after, *before = in_threads(resolved_or_none, problems, "trying fixes")
+        if before:
+            self.remember(problems[1], before[0])
+        resolved = after.resolved
         if self._bundle not in resolved:
             return None
-        others = [key for key in self._problem.facts.bundles if key in touched and key != self._bundle]
-        if unknown := [key for key in others if key not in self._before]:
-            as_it_is = neighbourhood(self._problem, self._links, set(unknown) - self._links.shared)
-            self.remember(as_it_is, resolved_or_none(as_it_is))
         mends = tuple(key for key in others if key in resolved and not self._before[key])
         return Fix(tuple(edits), mends, tuple(key for key in others if self._before[key] and key not in resolved))
+
+
+def _most_demanding_first(problem: Problem, causes: Sequence[Cause]) -> list[Cause]:
+    """Among those that lack one thing, so that the provider supposed for the first is the likeliest to serve all."""
+    requirements = problem.facts.requirements
+    groups: dict[object, list[Cause]] = {}
+    for cause in causes:
+        groups.setdefault(requirements[cause.subject].name if cause.kind == "missing" else id(cause), []).append(cause)
+    for group in groups.values():
+        if len(group) > 1:
+            group.sort(key=lambda cause: requirements[cause.subject].range.low, reverse=True)
+    return [cause for group in groups.values() for cause in group]
 
 
 def _covered(problem: Problem, edit: Edit, edits: list[Edit]) -> bool:

@@ -36,6 +36,13 @@ def test_every_root_cause_is_given_once_by_its_shortest_chain(load):
     assert set(why.fixes.mends) == {"low@1.0.0 middle@1.0.0"}
 
 
+@pytest.mark.parametrize(("wish", "count"), [("x;version=1.5", 1), ("x;version=2", 2)])
+def test_one_missing_thing_is_one_cause_if_one_provider_would_do(load, wish, count):
+    why = load(manifest("low", exports="l", imports=wish), manifest("a", imports='l,x;version="[1,2)"')).why("a")
+    assert [len(cause["likewise"]) for cause in why.to_dict()["causes"]] == [2 - count] * count
+    assert len(why.to_dict()["fixes"][0]["edits"]) == count
+
+
 @pytest.mark.parametrize(
     ("offer", "wish", "kind", "fix"),
     [
