@@ -36,7 +36,7 @@ def add_format(parser: argparse.ArgumentParser, *further: str) -> None:
 def add_common(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("common options")
     group.add_argument("--system", metavar="FILE", help="use this system bundle, exactly")
-    group.add_argument("--java", type=int, metavar="N", help="the Java to resolve against: 8, 11, 17 (default) or 21")
+    group.add_argument("--java", type=int, metavar="N", help="the Java to resolve against: 8 to 25; default: 17")
     group.add_argument("--model", choices=MODELS, default="osgi", help="the meaning of uses; default: osgi")
     group.add_argument("--engine", choices=ENGINES, default="auto", help="what evaluates the rules; default: auto")
     group.add_argument("--timeout", type=_seconds, metavar="SECONDS", help="give up after this long, with status 3")

@@ -1,0 +1,107 @@
+"""What programs may rely on, line by line. A line may be added, by running this file, but never changed or removed."""
+
+import argparse
+import contextlib
+import inspect
+import io
+import json
+import tempfile
+from importlib import import_module
+from pathlib import Path
+
+import whywire
+from whywire.cli import COMMANDS, main
+from whywire.reports.result import Result
+
+PINNED = Path(__file__).with_name("surface.txt")
+EXAMPLES = Path(__file__).resolve().parents[1] / "examples"
+ONLY_FOR_COMMANDS = ("Audit", "QueryResult")  # the API gives DataFrames in their place
+
+
+def signature(function):
+    found = inspect.signature(function)
+    parameters = [each.replace(annotation=each.empty) for each in found.parameters.values()]
+    return found.replace(parameters=parameters, return_annotation=found.empty)
+
+
+def members(owner):
+    for name, member in inspect.getmembers(owner):
+        if not name.startswith("_") and not hasattr(Exception, name):
+            yield f"python {owner.__name__}.{name}{signature(member) if inspect.isfunction(member) else ''}"
+
+
+def results(base=Result):
+    return [kind for child in base.__subclasses__() for kind in (child, *results(child))]
+
+
+def python_api():
+    for name in whywire.__all__:
+        exported = getattr(whywire, name)
+        yield f"python {name}{signature(exported) if inspect.isfunction(exported) or name == 'Kernel' else ''}"
+        yield from members(exported) if inspect.isclass(exported) else ()
+    testing = import_module("whywire.testing")
+    yield from (f"python testing.{name}{signature(getattr(testing, name))}" for name in testing.__all__)
+    for kind in results():
+        yield from members(kind) if kind.__name__ not in ONLY_FOR_COMMANDS else ()
+
+
+def flags():
+    for command in COMMANDS:
+        parser = argparse.ArgumentParser()
+        import_module(f"whywire.cli.{command}").add_arguments(parser)
+        for action in parser._actions[1:]:
+            for name in action.option_strings or [action.metavar or action.dest]:
+                yield from (f"flag {command} {name} {choice}".strip() for choice in action.choices or [""])
+
+
+def keys(value, path):
+    if isinstance(value, dict):
+        for key, item in value.items():
+            yield f"{path}.{key}"
+            yield from keys(item, f"{path}.{key}")
+    elif isinstance(value, list):
+        for item in value:
+            yield from keys(item, f"{path}[]")
+
+
+def json_keys(folder):
+    shop, kernel = EXAMPLES / "shop", EXAMPLES / "kernel"
+    (folder / "wiring.json").write_text('{"wires": [], "bundles": [{"name": "shop.api", "version": "1"}]}')
+    deployment = ["rest", kernel / "shop.plan", "mail", "--repo", kernel / "repo"]
+    for command in [
+        ["resolve", shop],
+        *(["why", f"shop.{name}", shop] for name in ("web", "orders", "db")),
+        ["why", "shop.api", shop, "--without", "json@1.8"],
+        ["verify", folder / "wiring.json", shop],
+        ["wirings", "shop.db", shop],
+        ["audit", shop],
+        ["diff", EXAMPLES / "layering" / "bundles", shop],
+        ["order", shop],
+        ["deploy", *deployment],
+        ["services", *deployment],
+    ]:
+        with contextlib.redirect_stdout(io.StringIO()) as out:
+            main([*map(str, command), "--format", "json"])
+        yield from keys(json.loads(out.getvalue()), f"json {command[0]} ")
+
+
+def predicates():
+    for source in (whywire.load(EXAMPLES / "shop"), whywire.Kernel()):
+        for each in source._knowledge.public.values():
+            yield f"predicate {type(source).__name__} {each.predicate}/{len(each.arguments)}"
+
+
+def surface(folder):
+    used = [*json_keys(folder), *flags(), *predicates()]
+    import_module("whywire.reporting")  # so that every kind of result is known
+    return sorted({*used, *python_api()})
+
+
+def test_the_public_surface_is_what_was_promised(tmp_path):
+    assert surface(tmp_path) == PINNED.read_text().splitlines()
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as scratch:
+        promised = PINNED.read_text().splitlines() if PINNED.exists() else []
+        PINNED.write_text("\n".join(sorted({*promised, *surface(Path(scratch))})) + "\n")
