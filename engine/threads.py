@@ -34,10 +34,10 @@ def in_threads(work: Callable[[Item], Answer], items: Sequence[Item], activity: 
 
 @contextmanager
 def alongside() -> Iterator[Callable[[Callable[[], Any]], Callable[[], Any]]]:
-    """Gives a function that queues work for one other thread, and returns a function that waits for its answer."""
+    """Gives a function that queues work for other threads, and returns a function that waits for its answer."""
     from concurrent.futures import ThreadPoolExecutor
 
-    pool = ThreadPoolExecutor(1)
+    pool = ThreadPoolExecutor(2)
     try:
         yield lambda work: pool.submit(contextvars.copy_context().run, _quietly, work).result
     finally:
