@@ -1,6 +1,6 @@
 """One door to the two evaluators."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from contextlib import suppress
 
 from ...facts.errors import WhywireError
@@ -23,16 +23,32 @@ def check_engine(engine: str) -> str:
 
 
 def evaluate(
-    program: Program, facts: Relations, goals: Iterable[str], engine: str = "auto", *, limited: bool = False
+    program: Program,
+    facts: Relations,
+    goals: Iterable[str],
+    engine: str = "auto",
+    *,
+    limited: bool = False,
+    watched: Collection[str] = (),
 ) -> dict[str, set[Row]]:
-    """The rows of each goal. Only what they need is read or derived. `limited` applies the limit on rows."""
+    """The rows of each goal. Only what they need is read or derived.
+
+    `limited` applies the limit on rows, and foresees it for the joins that were written in the sources `watched`.
+    """
     goals = list(dict.fromkeys(goals))
     if limited:
         refuse_huge_products(program, goals, lambda larger, factors: _evaluate(larger, facts, factors, engine, True))
-    return _evaluate(program, facts, goals, engine, limited)
+    return _evaluate(program, facts, goals, engine, limited, watched)
 
 
-def _evaluate(program: Program, facts: Relations, goals: list[str], engine: str, limited: bool) -> dict[str, set[Row]]:
+def _evaluate(
+    program: Program, facts: Relations, goals: list[str], engine: str, limited: bool, watched: Collection[str] = ()
+) -> dict[str, set[Row]]:
+    def look_ahead() -> None:
+        from .forecast import refuse_huge_joins
+
+        refuse_huge_joins(program, goals, watched, lambda larger, asked: _evaluate(larger, facts, asked, engine, True))
+
     given = {goal: set(facts.get(goal, ())) for goal in goals if goal not in program.definitions}
     derived = [goal for goal in goals if goal not in given]
     if not derived:
@@ -45,7 +61,7 @@ def _evaluate(program: Program, facts: Relations, goals: list[str], engine: str,
             return given | rounds.evaluate(program, facts, derived, RowBudget() if limited else None, most_steps)
     from . import grounder
 
-    return given | grounder.evaluate(program, facts, derived, RowBudget() if limited else None)
+    return given | grounder.evaluate(program, facts, derived, RowBudget().when_large(look_ahead) if limited else None)
 
 
 def _has_few_facts(program: Program, facts: Relations, goals: list[str]) -> bool:

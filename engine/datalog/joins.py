@@ -18,11 +18,11 @@ STAGE = "stage'"  # begins the name of a stage
 def in_stages(program: Program, sources: Collection[str]) -> Program:
     """A program with the same rows, in which the rules that were written in these sources are cut."""
     stages = _Stages()
-    rules = [stages.cut(rule) if _is_from(rule, sources) else rule for rule in program.rules]
+    rules = [stages.cut(rule) if is_from(rule, sources) else rule for rule in program.rules]
     return Program([*rules, *stages.rules], program.declared, program.signatures.values())
 
 
-def _is_from(rule: Rule, sources: Collection[str]) -> bool:
+def is_from(rule: Rule, sources: Collection[str]) -> bool:
     return any(literal.position.source in sources for literal in rule.body)
 
 
@@ -60,7 +60,8 @@ class _Stages:
         return tuple(sorted(stage, key=lambda literal: body.index(literal) if literal in body else -1))
 
     def _stage(self, body: Sequence[Literal], needed: Collection[Variable]) -> Literal:
-        head = Literal(f"{STAGE}{len(self.rules)}", tuple(each for each in variables_of(body) if each in needed))
+        kept = tuple(each for each in variables_of(body) if each in needed)
+        head = Literal(f"{STAGE}{len(self.rules)}", kept, position=body[0].position)
         self.rules.append(Rule(head, tuple(body)))
         return head
 

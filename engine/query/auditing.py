@@ -75,7 +75,8 @@ def choose(checks: list[Check], select: Collection[str] | None, ignore: Collecti
 def audit(knowledge: Knowledge, checks: list[Check], baseline: Iterable[Entry] = ()) -> Findings:
     scopes = [admit(knowledge, check.program, number) for number, check in enumerate(checks)]
     program = sum((scope.program for scope in scopes), Program(()))
-    derivation = Derivation(knowledge, program, [scope.name(FINDING) for scope in scopes])
+    built_in = [check.location.path for check in checks if check.built_in]
+    derivation = Derivation(knowledge, program, [scope.name(FINDING) for scope in scopes], built_in)
     ids = {check.id for check in checks}
     known = Counter(entry for entry in baseline if entry.check in ids)
     findings = []

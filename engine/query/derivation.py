@@ -1,6 +1,6 @@
 """Users' predicates, derived over some knowledge."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING
 
@@ -18,11 +18,16 @@ if TYPE_CHECKING:
 
 
 class Derivation:
-    def __init__(self, knowledge: Knowledge, admitted: Program, goals: Sequence[str]) -> None:
+    def __init__(
+        self, knowledge: Knowledge, admitted: Program, goals: Sequence[str], built_in: Collection[str] = ()
+    ) -> None:
+        """`built_in` names the sources among the admitted that are whywire's own, and hold no runaway join."""
         self.knowledge = knowledge
         self._goals = goals
         program = on_demand(knowledge.program + admitted, goals, {*admitted.definitions, *knowledge.public})
-        self._program = in_stages(program, {rule.head.position.source for rule in admitted.rules})
+        sources = {rule.head.position.source for rule in admitted.rules}
+        self._program = in_stages(program, sources)
+        self._watched = sources.difference(built_in)
         self._rows = self._evaluate(goals)
 
     def rows(self, goal: str) -> list[Row]:
@@ -51,4 +56,4 @@ class Derivation:
             if predicate not in self._program.definitions:
                 facts.get(predicate)  # any search that this takes reports its own progress
         progress("evaluating the rules")
-        return evaluate(self._program, facts, goals, self.knowledge.engine, limited=True)
+        return evaluate(self._program, facts, goals, self.knowledge.engine, limited=True, watched=self._watched)

@@ -108,8 +108,9 @@ def capped(folder, goal, *options, **limits):
     [
         "exports(_, P, _) & exports(_, Q, _) & exports(_, R, _)",
         "exports(_, _P, _) & exports(_, _Q, _) & exports(_, _R, _) & (_P < _Q) & (_Q < _R) & (_R < _P)",
+        "bundle(B, N, _) & exports(B, P, _) & exports(B, Q, _)",
     ],
-    ids=["huge result", "huge join with no result"],
+    ids=["huge result", "huge join with no result", "huge join on a key"],
 )
 def test_a_huge_product_is_refused_under_a_cap(tmp_path, goal):
     done = capped(tmp_path, goal)
