@@ -9,8 +9,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from ..facts.errors import WhywireError
-
-StrPath = str | os.PathLike[str]
+from ..facts.readers.files import StrPath
 
 
 def write_file(path: StrPath, content: str | bytes) -> None:

@@ -1,10 +1,12 @@
 """Rows with named columns. pandas is slow to import, so that waits until a DataFrame is asked for."""
 
+import csv
 import json
 from collections.abc import Sequence
 from types import SimpleNamespace
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+from ..facts.readers.spreadsheets import is_formula
 from .words import aligned
 
 if TYPE_CHECKING:
@@ -30,8 +32,6 @@ class Table(NamedTuple):
         return Table(columns, [[row[index] for index in indexes] for row in self.rows])
 
     def csv(self) -> str:
-        import csv
-
         lines: list[str] = []
         rows = ([_for_spreadsheet(cell) for cell in row] for row in [self.columns, *self.rows])
         # With any other line end than its default, csv leaves a carriage return unquoted, to start a row of its own.
@@ -49,10 +49,9 @@ def _for_people(cell: Cell) -> str:
 
 
 def _for_spreadsheet(cell: Cell) -> Cell:
-    """A spreadsheet would run text that starts like a formula."""
     if isinstance(cell, bool):
         return "true" if cell else "false"
-    return f"'{cell}" if isinstance(cell, str) and cell.lstrip().startswith(("=", "+", "-", "@")) else cell
+    return f"'{cell}" if isinstance(cell, str) and is_formula(cell) else cell
 
 
 def json_text(data: Any) -> str:

@@ -18,28 +18,22 @@ from .engine.rulebook import check_model
 from .facts.artefacts.catalogue import Catalogue, load_catalogue
 from .facts.artefacts.declared_services import parse_declared_services
 from .facts.artefacts.model import TYPES, Services
-from .facts.artefacts.scripts import Line, Name, parse_name, parse_script
-from .facts.errors import InputError, WhywireError
+from .facts.artefacts.scripts import Line, parse_script
+from .facts.errors import InputError
 from .facts.location import Location
 from .facts.model import Notice
 from .facts.readers.decoding import read_document
-from .facts.readers.files import named_file
+from .facts.readers.files import StrPath, StrPaths, each_path, named_file
 from .facts.readers.rule_files import read_rules
-from .queryable import Queryable
-from .reports import kernel_state
+from .inquiries import Inquiries, checked_types
 from .reports.deployment import Deployment
-from .reports.resolution import wires_table
-from .reports.table import Table, json_text
+from .reports.notices import notices_table
+from .reports.table import json_text
 
 if TYPE_CHECKING:
     import pandas as pd
 
-    from .engine.query.knowledge import Knowledge
     from .reports.batch.report import Report
-    from .reports.services import Bindings
-
-Path = str | os.PathLike[str]
-Paths = Path | Iterable[Path]
 
 
 class _Framework:
@@ -50,7 +44,7 @@ class _Framework:
         self.numbers = count(max((number for number, _ in state.roots), default=0) + 1)
 
 
-class Kernel(Queryable):
+class Kernel(Inquiries):
     """See docs/kernel.md. An operation that is refused changes nothing, and its result is not `ok`.
 
     An artefact is given by its path, or as `[type:]name[@version]`. Each `timeout` is in seconds.
@@ -58,15 +52,15 @@ class Kernel(Queryable):
 
     def __init__(
         self,
-        repo: Paths = (),
+        repo: StrPaths = (),
         *,
-        state: Path | None = None,
+        state: StrPath | None = None,
         types: Iterable[str] | None = None,
         optional: bool = True,
         clone: bool = True,
-        clone_rules: Paths = (),
-        services: Paths = (),
-        system: Path | None = None,
+        clone_rules: StrPaths = (),
+        services: StrPaths = (),
+        system: StrPath | None = None,
         java: int | None = None,
         model: str | None = None,
         engine: str = "auto",
@@ -83,7 +77,7 @@ class Kernel(Queryable):
             raise InputError(f"was made with --model {settings.model}, which cannot change", Location(str(state)))
         self._framework = _Framework(held)
         self._settings = settings._replace(
-            types=settings.types if types is None else _checked_types(types),
+            types=settings.types if types is None else checked_types(types),
             model=model or settings.model,
             optional=optional,
             clone=clone,
@@ -96,36 +90,36 @@ class Kernel(Queryable):
     def __repr__(self) -> str:
         return f"<Kernel with {len(self._framework.state.entries)} artefacts installed>"
 
-    def deploy(self, *roots: Path, timeout: float | None = None) -> Deployment:
+    def deploy(self, *roots: StrPath, timeout: float | None = None) -> Deployment:
         """Install and start each in turn."""
         return self._operate([("deploy", root) for root in roots], timeout)
 
-    def install(self, root: Path, *, timeout: float | None = None) -> Deployment:
+    def install(self, root: StrPath, *, timeout: float | None = None) -> Deployment:
         """Install and resolve it, and start the bundles that it is wired to."""
         return self._operate([("install", root)], timeout)
 
-    def start(self, artefact: Path, *, timeout: float | None = None) -> Deployment:
+    def start(self, artefact: StrPath, *, timeout: float | None = None) -> Deployment:
         return self._operate([("start", artefact)], timeout)
 
-    def stop(self, artefact: Path, *, timeout: float | None = None) -> Deployment:
+    def stop(self, artefact: StrPath, *, timeout: float | None = None) -> Deployment:
         return self._operate([("stop", artefact)], timeout)
 
-    def uninstall(self, artefact: Path, *, timeout: float | None = None) -> Deployment:
+    def uninstall(self, artefact: StrPath, *, timeout: float | None = None) -> Deployment:
         return self._operate([("uninstall", artefact)], timeout)
 
-    def update(self, artefact: Path, source: Path | None = None, *, timeout: float | None = None) -> Deployment:
+    def update(self, artefact: StrPath, source: StrPath | None = None, *, timeout: float | None = None) -> Deployment:
         """Replace it by `source`, or by what its own file now holds."""
         return self._operate([("update", artefact, source or "")], timeout)
 
-    def refresh(self, artefact: Path, *, timeout: float | None = None) -> Deployment:
+    def refresh(self, artefact: StrPath, *, timeout: float | None = None) -> Deployment:
         return self._operate([("refresh", artefact)], timeout)
 
-    def run(self, script: Path, *, timeout: float | None = None) -> Deployment:
+    def run(self, script: StrPath, *, timeout: float | None = None) -> Deployment:
         """The operations in a file, one a line."""
         with time_limit(timeout):
             return Deployment(self._run(self._script(script)), self._snapshot)
 
-    def use_repository(self, repo: Paths) -> None:
+    def use_repository(self, repo: StrPaths) -> None:
         """Read these paths, for the operations to come. What is installed stays."""
         self._catalogue = self._read_repository(repo)
         if not self._framework.state.entries:
@@ -136,10 +130,10 @@ class Kernel(Queryable):
         other = copy.copy(self)
         other._notices = {}
         number = next(number for number in self._framework.numbers if number != self._settings.number)
-        other._settings = self._settings._replace(number=number, types=_checked_types(types))
+        other._settings = self._settings._replace(number=number, types=checked_types(types))
         return other
 
-    def save(self, path: Path) -> None:
+    def save(self, path: StrPath) -> None:
         """For `Kernel(state=path)`. The file is replaced whole or not at all."""
         from .engine.kernel.stored import state_record
         from .reports.files import write_file
@@ -147,62 +141,12 @@ class Kernel(Queryable):
         write_file(path, json_text(state_record(self._snapshot, os.fspath(path))) + "\n")
 
     @property
-    def types(self) -> tuple[str, ...]:
-        return self._settings.types
-
-    @property
-    def roots(self) -> "pd.DataFrame":
-        return kernel_state.artefacts_table(self._snapshot, self._snapshot.roots).frame()
-
-    def artefacts(self, type: str | None = None, name: str | None = None, version: str | None = None) -> "pd.DataFrame":
-        """Those of this kernel's model: its roots and all that they hold. `version` is a version or a range."""
-        snapshot, types = self._snapshot, _checked_types(type or TYPES)
-        range_ = parse_name(f"any@{version}" if version else "any").range
-        keys = [
-            key
-            for key in snapshot.installed(snapshot.derive("in_model")["in_model"])
-            if (artefact := snapshot.entries[key].artefact).type in types
-            and Name("", name or artefact.name, range_).fits(artefact)
-        ]
-        return kernel_state.artefacts_table(snapshot, keys).frame()
-
-    @property
-    def bundles(self) -> "pd.DataFrame":
-        """Those in the framework, whichever kernel installed them and whether or not its model records them."""
-        snapshot = self._snapshot
-        return kernel_state.artefacts_table(snapshot, [key for key, e in snapshot.entries.items() if e.bundle]).frame()
-
-    @property
-    def dependencies(self) -> "pd.DataFrame":
-        """The recorded ones. The others are the `wires`."""
-        return kernel_state.dependencies_table(self._snapshot).frame()
-
-    @property
-    def wires(self) -> "pd.DataFrame":
-        return wires_table(self._snapshot.facts, self._framework.state.wiring.wires).frame()
-
-    @property
-    def scopes(self) -> "pd.DataFrame":
-        return kernel_state.scopes_table(self._snapshot).frame()
-
-    @property
-    def clones(self) -> "pd.DataFrame":
-        return kernel_state.clones_table(self._snapshot).frame()
-
-    @property
     def notices(self) -> "pd.DataFrame":
         """What was left out or read with a warning, and the files that have changed or gone since they were read."""
-        rows = [(n.kind, n.skipped, n.location.path, n.location.line, n.message) for n in self._all_notices()]
-        return Table(("kind", "skipped", "file", "line", "message"), rows).frame()
-
-    def services(self, *, timeout: float | None = None) -> "Bindings":
-        from .reports.services import Bindings
-
-        with time_limit(timeout):
-            return Bindings(self._snapshot)
+        return notices_table(self._all_notices()).frame()
 
     def report(
-        self, rules: Paths = (), *, title: str = "Report", fixes: bool = False, timeout: float | None = None
+        self, rules: StrPaths = (), *, title: str = "Report", fixes: bool = False, timeout: float | None = None
     ) -> "Report":
         """As `Repository.report`, of the installed bundles, with the scopes, clones and services."""
         from .reporting import Wishes, kernel_report
@@ -213,12 +157,6 @@ class Kernel(Queryable):
     @property
     def _snapshot(self) -> Snapshot:
         return Snapshot(self._framework.state, self._settings)
-
-    @property
-    def _knowledge(self) -> "Knowledge":
-        from .questions import state_knowledge
-
-        return state_knowledge(self._snapshot)
 
     def _notify(self, notice: Notice) -> None:
         if self._strict and notice.skipped:
@@ -238,9 +176,9 @@ class Kernel(Queryable):
             notices += stale_files(self._framework.state)
         return notices
 
-    def _read_repository(self, repo: Paths) -> Catalogue:
+    def _read_repository(self, repo: StrPaths) -> Catalogue:
         progress("reading")
-        catalogue = self._load(_listed(repo))
+        catalogue = self._load(each_path(repo))
         self._notices |= dict.fromkeys(catalogue.notices)
         return catalogue
 
@@ -259,15 +197,15 @@ class Kernel(Queryable):
         snapshot = self._snapshot
         return {snapshot.entries[key].artefact.type for (key,) in snapshot.derive("in_model")["in_model"]}
 
-    def _declared(self, paths: Paths) -> dict[str, Services]:
+    def _declared(self, paths: StrPaths) -> dict[str, Services]:
         declared: dict[str, Services] = {}
-        for path in _listed(paths):
+        for path in each_path(paths):
             document = read_document(named_file(path), self._notify)
             for name, services in parse_declared_services(document, self._notify).items():
                 declared[name] = declared.get(name, Services()).joined(services)
         return declared
 
-    def _script(self, path: Path) -> list[Line]:
+    def _script(self, path: StrPath) -> list[Line]:
         return parse_script(read_document(named_file(path), self._notify))
 
     def _operate(self, operations: Iterable[tuple[Any, ...]], timeout: float | None) -> Deployment:
@@ -286,21 +224,9 @@ class Kernel(Queryable):
                 raise type(error)(str(error), location) from None
         return outcomes
 
-    def _perform(self, operation: str, *arguments: Path) -> Outcome:
+    def _perform(self, operation: str, *arguments: StrPath) -> Outcome:
         framework, texts = self._framework, [os.fspath(argument) for argument in arguments]
         framework.state, outcome = perform(
             framework.state, self._settings, self._catalogue, self._notify, operation, *texts
         )
         return outcome
-
-
-def _listed(paths: Paths) -> list[Path]:
-    return [paths] if isinstance(paths, str | os.PathLike) else list(paths)
-
-
-def _checked_types(types: Iterable[str]) -> tuple[str, ...]:
-    names = [types] if isinstance(types, str) else list(types)
-    for name in names:
-        if name not in TYPES:
-            raise WhywireError(f'"{name}" is an unknown type: expected {", ".join(TYPES)}')
-    return tuple(name for name in TYPES if name in names)

@@ -1,19 +1,16 @@
 """The questions that a repository and a kernel both answer."""
 
-import os
 from abc import ABC, abstractmethod
 from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
 from .engine.clock import time_limit
+from .facts.readers.files import StrPath, StrPaths
 
 if TYPE_CHECKING:
     import pandas as pd
 
     from .engine.query.knowledge import Knowledge
-
-Path = str | os.PathLike[str]
-Rules = Path | Iterable[Path]
 
 
 class Queryable(ABC):
@@ -21,7 +18,7 @@ class Queryable(ABC):
     @abstractmethod
     def _knowledge(self) -> "Knowledge": ...
 
-    def query(self, goal: str, rules: Rules = (), *, timeout: float | None = None) -> "pd.DataFrame":
+    def query(self, goal: str, rules: StrPaths = (), *, timeout: float | None = None) -> "pd.DataFrame":
         """A column for each variable of the goal. `rules` is Datalog text, a file, a folder, or several of these."""
         from .engine.query.asking import ask
         from .engine.query.scope import parse_all
@@ -33,11 +30,11 @@ class Queryable(ABC):
 
     def audit(
         self,
-        rules: Rules = (),
+        rules: StrPaths = (),
         *,
         select: str | Iterable[str] | None = None,
-        ignore: str | Iterable[str] = (),
-        baseline: Path | None = None,
+        ignore: str | Iterable[str] | None = (),
+        baseline: StrPath | None = None,
         timeout: float | None = None,
     ) -> "pd.DataFrame":
         """A row for each finding of the built-in checks and of those in `rules`. See docs/audits.md."""

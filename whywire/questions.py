@@ -48,12 +48,12 @@ def run_audit(
     knowledge: Knowledge,
     rules: list[Document],
     select: CheckIds | None = None,
-    ignored: CheckIds = (),
+    ignored: CheckIds | None = (),
     baseline: StrPath | None = None,
     notify: Notify = ignore,
 ) -> Findings:
     checks = [*built_in_checks(knowledge.audits), *read_checks(rules)]
-    chosen = choose(checks, None if select is None else check_ids(select), check_ids(ignored))
+    chosen = choose(checks, None if select is None else check_ids(select), check_ids(ignored or ()))
     return audit(knowledge, chosen, () if baseline is None else read_baseline(os.fspath(baseline), notify))
 
 

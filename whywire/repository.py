@@ -15,11 +15,12 @@ from .facts.loading import Inventory, load_inventory
 from .facts.location import Location
 from .facts.lookup import find_bundles
 from .facts.model import Bundle
+from .facts.readers.files import StrPath, StrPaths
 from .facts.readers.wiring import StatedWiring, read_wiring, stated_wiring
 from .facts.relations import BundleFacts
 from .queryable import Queryable
+from .reports.notices import notices_table
 from .reports.resolution import Resolution
-from .reports.table import Table
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -33,9 +34,9 @@ if TYPE_CHECKING:
     from .reports.verification import Verification
     from .reports.wirings import Wirings
 
-Path = str | os.PathLike[str]
+Path = StrPath
 Paths = Path | Iterable[Path] | Mapping[str, Any]
-Rules = Path | Iterable[Path]
+Rules = StrPaths
 WiringSource = Path | Resolution | Mapping[str, Any]
 DEFAULT_LIMIT = 100
 
@@ -74,7 +75,7 @@ class Repository(Queryable):
     @property
     def notices(self) -> "pd.DataFrame":
         """What was left out of the inputs, or was read with a warning."""
-        return self._notices_table().frame()
+        return notices_table(self._inventory.notices).frame()
 
     def resolve(self, *, timeout: float | None = None) -> Resolution:
         with time_limit(timeout):
@@ -175,10 +176,6 @@ class Repository(Queryable):
         self._problem = self._problem._replace(pinned=checked.wiring)
         if checked.violations and best_wiring(self._problem) is None:
             raise InputError(f"cannot be pinned here, nor completed. {Verification(checked, {})}", stated.location)
-
-    def _notices_table(self) -> Table:
-        rows = [(n.kind, n.skipped, n.location.path, n.location.line, n.message) for n in self._inventory.notices]
-        return Table(("kind", "skipped", "file", "line", "message"), rows)
 
     @cached_property
     def _knowledge(self) -> "Knowledge":

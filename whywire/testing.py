@@ -3,21 +3,20 @@
 from .engine.clock import time_limit
 from .engine.query.asking import ask
 from .engine.query.scope import parse_all
-from .facts.readers.rule_files import RuleSources, read_rules
+from .facts.readers.files import StrPath, StrPaths
+from .facts.readers.rule_files import read_rules
+from .queryable import Queryable
 from .questions import CheckIds, check_fail_on, run_audit
 from .reports.answers import QueryResult
 from .reports.audit import Audit
 from .reports.words import counted, printable
-from .repository import Path, Repository
 
 __all__ = ["assert_audit_passes", "assert_no_answers"]
 _MOST_PROOFS = 10
 
 
-def assert_no_answers(
-    repository: Repository, goal: str, rules: RuleSources = (), *, timeout: float | None = None
-) -> None:
-    """The arguments are those of `Repository.query`."""
+def assert_no_answers(repository: Queryable, goal: str, rules: StrPaths = (), *, timeout: float | None = None) -> None:
+    """The arguments are those of `query`, of a repository or a kernel."""
     __tracebackhide__ = True  # pytest then shows the caller's line
     with time_limit(timeout):
         answers = ask(repository._knowledge, goal, parse_all(read_rules(rules)))
@@ -27,16 +26,16 @@ def assert_no_answers(
 
 
 def assert_audit_passes(
-    repository: Repository,
-    rules: RuleSources = (),
+    repository: Queryable,
+    rules: StrPaths = (),
     *,
     select: CheckIds | None = None,
-    ignore: CheckIds = (),
-    baseline: Path | None = None,
+    ignore: CheckIds | None = (),
+    baseline: StrPath | None = None,
     fail_on: str = "error",
     timeout: float | None = None,
 ) -> None:
-    """The arguments are those of `Repository.audit`, and the least severity that fails."""
+    """The arguments are those of `audit`, and the least severity that fails."""
     __tracebackhide__ = True
     check_fail_on(fail_on)
     with time_limit(timeout):

@@ -5,7 +5,7 @@ import os
 import stat
 import sys
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from typing import IO
 
@@ -14,9 +14,14 @@ from ..limits import limit, over_limit
 from ..location import Location
 
 StrPath = str | os.PathLike[str]
+StrPaths = StrPath | Iterable[StrPath] | None
 
 _CHUNK = 1 << 20
 _KEPT_UNMEASURED = 32 << 20
+
+
+def each_path(paths: StrPaths) -> list[StrPath]:
+    return [paths] if isinstance(paths, str | os.PathLike) else [] if paths is None else list(paths)
 
 
 @contextmanager

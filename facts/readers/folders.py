@@ -18,7 +18,10 @@ def expand(path: str) -> list[str]:
         return [path]
     import glob
 
-    full = os.path.expanduser(path)
+    full = there = os.path.expanduser(path)
+    while there and not os.path.isdir(there):
+        there = os.path.dirname(there)
+    full = glob.escape(there) + full[len(there) :]  # a folder that exists may have brackets in its name
     if "**" not in full:
         matches = glob.glob(full)
     else:  # glob's own ** follows links round in circles

@@ -5,11 +5,11 @@ from collections.abc import Iterable
 
 from ..errors import InputError
 from ..location import Location
+from ..model import Notice
 from .decoding import Document, read_document
-from .files import StrPath, named_file, reading
+from .files import StrPath, StrPaths, each_path, named_file
+from .folders import walk
 from .notices import Notify, ignore
-
-RuleSources = StrPath | Iterable[StrPath]
 
 
 def read_rule_files(paths: Iterable[StrPath], notify: Notify = ignore) -> list[Document]:
@@ -18,9 +18,9 @@ def read_rule_files(paths: Iterable[StrPath], notify: Notify = ignore) -> list[D
     return [read_document(named_file(file), notify) for file in files.values()]
 
 
-def read_rules(sources: RuleSources) -> list[Document]:
+def read_rules(sources: StrPaths) -> list[Document]:
     """As `read_rule_files`, but a str that names no file and is written like Datalog is itself the rules."""
-    given = [sources] if isinstance(sources, str | os.PathLike) else list(sources)
+    given = each_path(sources)
     texts = [source for source in given if isinstance(source, str) and _is_datalog(source)]
     names = ["rules"] if len(texts) == 1 else [f"rules {number + 1}" for number in range(len(texts))]
     written = [Document(text.lstrip("\ufeff"), Location(name)) for text, name in zip(texts, names, strict=True)]
@@ -34,18 +34,15 @@ def _is_datalog(source: str) -> bool:
 
 
 def _files(path: str) -> list[str]:
-    def refuse(error: OSError) -> None:
-        with reading(Location(error.filename or path)):
-            raise error
+    def refuse(notice: Notice) -> None:
+        raise InputError(notice.message, notice.location)  # a check that is left out would let an audit pass
 
     if not os.path.isdir(path):
         return [path]
-    found = [
-        os.path.join(folder, name)
-        for folder, _, names in os.walk(path, onerror=refuse)
-        for name in names
-        if name.lower().endswith(".dl") and not name.startswith(".")
-    ]
-    if not found:
-        raise InputError("holds no rule file, whose name ends in .dl", Location(path))
-    return sorted(found)
+    if found := [file.location.file for file in walk([path], _is_rule_file, refuse)]:
+        return found
+    raise InputError("holds no rule file, whose name ends in .dl", Location(path))
+
+
+def _is_rule_file(name: str) -> bool:
+    return name.lower().endswith(".dl") and not name.startswith(".")

@@ -38,11 +38,16 @@ class Row(NamedTuple):
         return self.text(column)
 
 
+def is_formula(text: str) -> bool:
+    """Whether a spreadsheet would run it."""
+    return text.lstrip().startswith(("=", "+", "-", "@"))
+
+
 def to_cell(text: str) -> str:
     """A leading apostrophe keeps text from being run as a formula; with a quote after it, the rest is JSON."""
     if text != text.strip() or _UNTYPABLE.search(text):
         return f"'{json.dumps(text)}"
-    return f"'{text}" if text.startswith(("=", "+", "-", "@", "'")) or _DATE.fullmatch(text) else text
+    return f"'{text}" if is_formula(text) or text.startswith("'") or _DATE.fullmatch(text) else text
 
 
 def from_cell(cell: str) -> str:

@@ -117,6 +117,7 @@ def test_a_broken_link_and_a_pipe_are_told_and_never_waited_for(tmp_path):
     ("name", "content", "cause"),
     [
         ("content.xml", P2, "p2 metadata"),
+        ("facts.dl", '+ resolved("a@1")', "is Datalog"),
         ("repository.xml", '<repository><resource symbolicname="a"/></repository>', "old OBR format"),
         ("features.xml", "<!-- <repository> --><features/>", "Karaf features"),
         ("page.xml", "<html/>", "its root is <html>"),
@@ -172,3 +173,9 @@ def test_a_multi_release_bundle_follows_the_release(tmp_path, exploded, java, im
     [_, bundle] = load_inventory([tmp_path], java=java, strict=True).bundles
     assert (bundle.id, [requirement.name for requirement in bundle.requirements]) == ("a@0.0.0", [imported, ""])
     assert ("versions" in bundle.requirements[0].location.path) == (java != 8)
+
+
+@pytest.mark.parametrize("pattern", ["*.jar", "**/*.jar"])
+def test_a_pattern_may_start_in_a_folder_with_brackets_in_its_name(tmp_path, pattern):
+    lay_out(tmp_path, {"libs [old]/a.jar": jar("a"), "libs o/b.jar": jar("b")})
+    assert names(load_inventory([tmp_path / "libs [old]" / pattern])) == ["a"]

@@ -94,3 +94,11 @@ def test_services_shows_what_is_hidden_and_by_which_rule(run, tmp_path):
     assert "UNSATISFIED" in out
     assert "s\\x9b of maker 1.0.0, in the scope a-1: a global bundle never sees into an application" in out
     assert run("services", "a.par", "--format", "csv").out.startswith("bundle,version,scope,reference,")
+
+
+@pytest.mark.parametrize("command", [["query", "resolved(B)"], ["audit"], ["deploy"], ["services"]])
+@pytest.mark.parametrize(("model", "other"), [("osgi", "formal"), ("formal", "osgi")])
+def test_a_state_keeps_its_model_and_refuses_another(run, command, model, other):
+    run("deploy", "orm", "--repo", "repo", "--state", "k.json", "--model", model)
+    assert run(*command, "--state", "k.json").out == run(*command, "--state", "k.json", "--model", model).out
+    assert f"was made with --model {model}" in run(*command, "--state", "k.json", "--model", other, status=2).err

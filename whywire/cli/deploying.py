@@ -2,6 +2,7 @@
 
 import argparse
 import os
+from typing import Any
 
 from ..engine.kernel.change import Outcome
 from ..facts.errors import InputError, WhywireError
@@ -32,7 +33,6 @@ def add_arguments(parser: argparse.ArgumentParser, state_help: str) -> None:
     )
     parser.add_argument("--types", metavar="TYPE,...", help="the artefact types that are supported; default: all")
     options.add_common(parser)
-    parser.set_defaults(model=None)  # so that a state's own is told from one that is asked for
 
 
 def deployed(args: argparse.Namespace, console: Console) -> tuple[Kernel, list[Outcome]]:
@@ -48,11 +48,7 @@ def deployed(args: argparse.Namespace, console: Console) -> tuple[Kernel, list[O
         clone=not args.no_clone,
         clone_rules=args.clone_rules,
         services=args.services,
-        system=args.system,
-        java=args.java,
-        model=args.model,
-        engine=args.engine,
-        strict=args.strict,
+        **_common(args),
     )
     try:
         lines = kernel._script(args.script) if args.script else []
@@ -69,9 +65,13 @@ def stored(args: argparse.Namespace, console: Console) -> Kernel:
     """The kernel of --state, to be asked about."""
     if args.paths or args.added or args.without or args.pinned:
         raise WhywireError("--state holds its own bundles, so it takes no PATH, --with, --without or --pinned")
-    kernel = Kernel(state=args.state, system=args.system, java=args.java, engine=args.engine, strict=args.strict)
+    kernel = Kernel(state=args.state, **_common(args))
     _warn(kernel, args, console, stale=True)
     return kernel
+
+
+def _common(args: argparse.Namespace) -> dict[str, Any]:
+    return {name: getattr(args, name) for name in ("system", "java", "engine", "strict")} | {"model": args.asked_model}
 
 
 def _warn(kernel: Kernel, args: argparse.Namespace, console: Console, stale: bool) -> None:

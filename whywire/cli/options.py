@@ -16,6 +16,19 @@ if TYPE_CHECKING:
     from ..engine.query.knowledge import Knowledge
 
 
+class _AskedModel(argparse.Action):
+    """A state has a model of its own, which the default gives way to and the option must agree with."""
+
+    def __call__(
+        self,
+        parser: argparse.ArgumentParser,
+        namespace: argparse.Namespace,
+        values: object,
+        option_string: object = None,
+    ) -> None:
+        namespace.model = namespace.asked_model = values
+
+
 def add_bundle(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("bundle", metavar="BUNDLE", help="name@version, or a name for its highest version")
 
@@ -37,7 +50,10 @@ def add_common(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("common options")
     group.add_argument("--system", metavar="FILE", help="use this system bundle, exactly")
     group.add_argument("--java", type=int, metavar="N", help="the Java to resolve against: 8 to 25; default: 17")
-    group.add_argument("--model", choices=MODELS, default="osgi", help="the meaning of uses; default: osgi")
+    group.add_argument(
+        "--model", action=_AskedModel, choices=MODELS, default="osgi", help="the meaning of uses; default: osgi"
+    )
+    parser.set_defaults(asked_model=None)
     group.add_argument("--engine", choices=ENGINES, default="auto", help="what evaluates the rules; default: auto")
     group.add_argument("--timeout", type=_seconds, metavar="SECONDS", help="give up after this long, with status 3")
     group.add_argument("--strict", action="store_true", help="make every file that is left out an error")

@@ -1,4 +1,5 @@
 import pytest
+from input_files import lay_out
 from manifests import manifest
 from questions import loaded
 
@@ -150,3 +151,20 @@ def test_a_malformed_check_is_refused(rules, cause, tmp_path):
 def test_a_healthy_installation_has_no_errors(shared):
     found = whywire.load(shared / "corpora/eclipse-sdk.xml.gz").audit()
     assert set(found["severity"]) == {"warning", "note"}
+
+
+def test_a_folder_of_checks_loses_none_behind_a_link(tmp_path):
+    check = "# id: {}\n# severity: error\n# message: found\nfinding(B) <= system_bundle(B)"
+    lay_out(tmp_path, {"team/a.dl": check.format("theirs"), "mine/b.dl": check.format("mine")})
+    (tmp_path / "mine" / "team").symlink_to(tmp_path / "team")
+    (tmp_path / "team" / "back").symlink_to(tmp_path / "mine")
+    repository = loaded(tmp_path, *HEALTHY)
+    assert list(repository.audit(tmp_path / "mine")["check"]) == ["mine", "theirs"]
+    (tmp_path / "mine" / "gone.dl").symlink_to(tmp_path / "nowhere")
+    with pytest.raises(whywire.InputError, match=r"gone\.dl: cannot be read"):
+        repository.audit(tmp_path / "mine")
+
+
+def test_none_stands_for_no_rules_and_no_repository(tmp_path):
+    assert loaded(tmp_path, manifest("a", imports="x")).audit(None, ignore=None)["check"][0] == "unresolved"
+    assert len(whywire.Kernel(None, clone_rules=None).query("resolved(B)", None)) == 1
