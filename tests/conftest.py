@@ -5,6 +5,8 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 
+from whywire.cli import main
+
 SHARED = Path(__file__).resolve().parents[2] / "shared"
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=50, database=None)
@@ -25,6 +27,12 @@ def reference(shared):
     if not shutil.which("javac") or not Path("/usr/share/java/eclipse-osgi.jar").exists():
         pytest.skip("the Equinox reference needs a JDK and libeclipse-osgi-java")
     return shared / "reference"
+
+
+@pytest.fixture
+def run(capsys):
+    """Runs a command line, and gives its status, its output and its errors."""
+    return lambda *arguments: (main(list(map(str, arguments))), *capsys.readouterr())
 
 
 @pytest.hookimpl(wrapper=True)

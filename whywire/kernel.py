@@ -2,7 +2,7 @@
 
 import copy
 import os
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from functools import partial
 from itertools import count
 from typing import TYPE_CHECKING, Any
@@ -35,6 +35,8 @@ if TYPE_CHECKING:
 
     from .reports.batch.report import Report
 
+_Repo = StrPaths | Mapping[str, Any]  # or fact tables, as DataFrames
+
 
 class _Framework:
     """What several kernels can share."""
@@ -52,7 +54,7 @@ class Kernel(Inquiries):
 
     def __init__(
         self,
-        repo: StrPaths = (),
+        repo: _Repo = (),
         *,
         state: StrPath | None = None,
         types: Iterable[str] | None = None,
@@ -119,7 +121,7 @@ class Kernel(Inquiries):
         with time_limit(timeout):
             return Deployment(self._run(self._script(script)), self._snapshot)
 
-    def use_repository(self, repo: StrPaths) -> None:
+    def use_repository(self, repo: _Repo) -> None:
         """Read these paths, for the operations to come. What is installed stays."""
         self._catalogue = self._read_repository(repo)
         if not self._framework.state.entries:
@@ -176,9 +178,9 @@ class Kernel(Inquiries):
             notices += stale_files(self._framework.state)
         return notices
 
-    def _read_repository(self, repo: StrPaths) -> Catalogue:
+    def _read_repository(self, repo: _Repo) -> Catalogue:
         progress("reading")
-        catalogue = self._load(each_path(repo))
+        catalogue = self._load([repo] if isinstance(repo, Mapping) else each_path(repo))
         self._notices |= dict.fromkeys(catalogue.notices)
         return catalogue
 

@@ -5,6 +5,7 @@ import re
 import shutil
 import subprocess
 import sys
+from functools import partial
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -12,22 +13,15 @@ import pytest
 from input_files import jar
 from manifests import manifest, write
 
-from whywire.cli import main
-
 EXAMPLES = Path(__file__).resolve().parents[2] / "examples"
 SHOP = EXAMPLES / "shop"
 BASELINE = Path(__file__).with_name("baseline-format-1.json")
 
 
 @pytest.fixture
-def audit(capsys, tmp_path, monkeypatch):
+def audit(run, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-
-    def run(*arguments):
-        status = main(["audit", *map(str, arguments)])
-        return status, *capsys.readouterr()
-
-    return run
+    return partial(run, "audit")
 
 
 def new_findings(result):

@@ -14,15 +14,10 @@ import pexpect
 import pytest
 from manifests import manifest, write
 
-from whywire.cli import COMMANDS, main
+from whywire.cli import COMMANDS
 
 SHOP = str(Path(__file__).parents[2] / "examples" / "shop")
 WHYWIRE = [sys.executable, "-m", "whywire"]
-
-
-@pytest.fixture
-def run(capsys):
-    return lambda *arguments: (main(list(map(str, arguments))), *capsys.readouterr())
 
 
 @pytest.fixture(scope="module")

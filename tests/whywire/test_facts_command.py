@@ -3,8 +3,10 @@ import resource
 import subprocess
 import sys
 
+import pandas as pd
 from input_files import lay_out, manifest
 
+import whywire
 from whywire.cli import main
 from whywire.engine.datalog.parser import parse_rules
 
@@ -55,3 +57,11 @@ def test_a_write_that_fails_is_one_line_and_leaves_the_previous_tables(tmp_path)
     )
     assert (done.returncode, done.stderr) == (2, "whywire: out: cannot be written: file too large\n")
     assert {path.name: path.read_text() for path in (tmp_path / "out").iterdir()} == {"bundles.csv": "previous"}
+
+
+def test_a_kernel_takes_the_tables_as_dataframes(run, tmp_path):
+    lay_out(tmp_path, {"in/a.MF": manifest("a", "Import-Package: p"), "in/b.MF": manifest("b", "Export-Package: p")})
+    run("facts", tmp_path / "in", "-o", tmp_path / "out")
+    names = "bundles", "capabilities", "requirements"
+    tables = {name: pd.read_csv(tmp_path / "out" / f"{name}.csv", dtype=str) for name in names}
+    assert list(whywire.Kernel(tables).deploy("a").start_order["name"]) == ["b", "a"]

@@ -5,24 +5,19 @@ import os
 import resource
 import subprocess
 import sys
+from functools import partial
 from pathlib import Path
 
 import pexpect
 import pytest
 from manifests import manifest, write
 
-from whywire.cli import main
-
 SHOP = str(Path(__file__).resolve().parents[2] / "examples/shop")
 
 
 @pytest.fixture
-def query(capsys):
-    def run(*arguments):
-        status = main(["query", *map(str, arguments)])
-        return status, *capsys.readouterr()
-
-    return run
+def query(run):
+    return partial(run, "query")
 
 
 def test_json_is_keyed_by_the_variables(query):
