@@ -1,8 +1,9 @@
 """A first reason for every bundle that does not resolve, at next to no cost."""
 
+from ...facts.model import HOST
 from ...facts.relations import declarer
 from ..resolver.problem import Problem, Wiring
-from ..resolver.thinning import thinned
+from ..resolver.thinning import of_the_unresolved
 
 
 def first_reasons(problem: Problem, wiring: Wiring) -> dict[str, tuple[str, list[str]]]:
@@ -11,8 +12,10 @@ def first_reasons(problem: Problem, wiring: Wiring) -> dict[str, tuple[str, list
     unresolved = [key for key in facts.bundles if key not in wiring.resolved]
     if not unresolved:
         return {}
-    hosting = Wiring(wiring.resolved, frozenset(w for w in wiring.wires if facts.bundles[w[0]].fragment))
-    found = thinned(problem).problem.derive("root_cause", "beaten_by", wiring=hosting, topics=["diagnosis/missing.dl"])
+    hosting = Wiring(wiring.resolved, frozenset(w for w in wiring.wires if facts.requirements[w[1]].namespace == HOST))
+    found = of_the_unresolved(problem, wiring).derive(
+        "root_cause", "beaten_by", wiring=hosting, topics=["diagnosis/missing.dl"]
+    )
     order = {key: index for index, key in enumerate(facts.requirements)}
     reasons: dict[str, tuple[str, list[str]]] = {}
     for bundle, requirement in sorted(found["root_cause"], key=lambda row: (declarer(row[1]) != row[0], order[row[1]])):

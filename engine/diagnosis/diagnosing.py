@@ -8,15 +8,16 @@ from ..clock import progress
 from ..datalog.graph import reachable
 from ..resolver.parts import Links
 from ..resolver.problem import Problem, Wiring
+from ..resolver.thinning import of_the_unresolved
 from .causes import conflicts, neighbourhood, resolved_or_none, supposing_mended
 from .dropped import dropped
 from .findings import Cause, Diagnosis, Fix
 from .fixes import Fixer
 from .missing import Doom
 
-# Bundles to search for, times the size of the largest part. An archive of releases has hundreds of outdated singletons,
-# and for those it is enough to name the rival.
-_MOST_SEARCHING = 20_000
+# Bundles to search for, times the square of the largest part's size: a few seconds' work. Beyond it, what is missing and
+# which rival won are causes enough. An archive of releases has hundreds of outdated singletons.
+_MOST_SEARCHING = 100_000
 
 
 def diagnose(problem: Problem, wiring: Wiring | None, bundle: str, fixes: bool = True) -> Diagnosis:
@@ -57,12 +58,13 @@ def diagnose_all(
         return {}
     links = Links(problem.facts)
     problem_of_those = neighbourhood(problem, links, unresolved)
-    doom = Doom(problem_of_those, problem.facts)
+    failing = of_the_unresolved(problem_of_those, wiring)
+    doom = Doom(failing, problem.facts)
     only_doomed = _only_doomed(problem_of_those, doom)
     outdone = None
-    if len(set(unresolved) - only_doomed) * max(map(len, links.parts(1))) > (0 if brief else _MOST_SEARCHING):
-        beaten = problem.derive("beaten_by", wiring=wiring, topics=["diagnosis/missing.dl"])["beaten_by"]
-        outdone = Doom(problem_of_those.supposing(given_up=sorted(beaten)), problem.facts)
+    if len(set(unresolved) - only_doomed) * max(map(len, links.parts(1))) ** 2 > (0 if brief else _MOST_SEARCHING):
+        beaten = failing.derive("beaten_by", wiring=wiring, topics=["diagnosis/missing.dl"])["beaten_by"]
+        outdone = Doom(failing.supposing(given_up=sorted(beaten)), problem.facts)
     diagnoses = {}
     for done, bundle in enumerate(unresolved):
         progress("explaining", done, len(unresolved))

@@ -39,7 +39,8 @@ class Fixer:
             yield fix
         if found:
             return
-        for reluctant in (True, False) if len(causes) <= _MOST_OPTIONAL else (True,):
+        missing = sum(cause.kind == "missing" for cause in causes)
+        for reluctant in (True, False) if 0 < missing <= _MOST_OPTIONAL else (True,):
             combined = self._set_of_edits(causes, reluctant)
             if combined and combined not in found:
                 found.append(combined)
@@ -49,7 +50,7 @@ class Fixer:
         total = harmless = 0
         for _, edits in groupby(proposals(self._problem.facts, cause), key=lambda edit: edit.kind):
             for edit in edits:
-                if fix := self._tried([edit]):
+                if fix := self._tried([edit, *_further_rivals(self._problem, cause, edit)]):
                     yield fix
                     total, harmless = total + 1, harmless + (not fix.breaks)
                 if total == _MOST:
@@ -68,6 +69,7 @@ class Fixer:
                 edit = self._best_edit(problem, cause, causes, reluctant)
                 if edit and not _covered(problem, edit, edits):
                     edits.append(edit)
+                    edits += [more for more in _further_rivals(problem, cause, edit) if more not in edits]
                     spare += [edit] * (before > 0 or _avoidable(problem, cause))
             if len(edits) == before:
                 return None
@@ -85,7 +87,11 @@ class Fixer:
         rest = supposing_mended(problem, [other for other in causes if other is not cause])
         for edit in edits:
             sure = cause.kind == "missing" and edit.kind in _SURE
-            if sure or self._bundle in resolved_or_none(self._edited(rest, [edit])).resolved:
+            if (
+                sure
+                or self._bundle
+                in resolved_or_none(self._edited(rest, [edit, *_further_rivals(problem, cause, edit)])).resolved
+            ):
                 return edit
         return edits[-1] if edits else None
 
@@ -117,6 +123,21 @@ class Fixer:
             return None
         mends = tuple(key for key in others if key in resolved and not self._before[key])
         return Fix(tuple(edits), mends, tuple(key for key in others if self._before[key] and key not in resolved))
+
+
+def _further_rivals(problem: Problem, cause: Cause, edit: Edit) -> list[Edit]:
+    """Taking out the newest version would only let the next one win, so all that could win go together."""
+    facts = problem.facts
+    if (
+        edit.kind != "remove"
+        or edit.bundle != cause.subject
+        or len(facts.versions[facts.bundles[edit.bundle].name]) < 3
+    ):
+        return []
+    nearby = problem.only(Links(facts).below(facts.versions[facts.bundles[edit.bundle].name]))
+    found = nearby.derive("newer_version", "viable")
+    newer = sorted(key for key, older in found["newer_version"] if older == cause.bundle and (key,) in found["viable"])
+    return [Edit("remove", key) for key in newer if key != edit.bundle]
 
 
 def _most_demanding_first(problem: Problem, causes: Sequence[Cause]) -> list[Cause]:

@@ -97,7 +97,7 @@ class Search:
                 break
             if not self.watch((bundle, package) for bundle, package in implicated if bundle in clashing):
                 raise AssertionError(f"the search allows a conflict that it watches for, in {sorted(clashing)}")
-        return self._thinned.restored(wiring)
+        return wiring and self._thinned.restored(wiring)
 
     def watch(self, pairs: Iterable[tuple[str, str]]) -> bool:
         """From now on follow uses through these packages of these bundles. False if it already does."""

@@ -47,6 +47,18 @@ def thinned(problem: Problem) -> Thinned:
     return Thinned(problem._replace(facts=facts.keeping(requirements, capabilities)), twins)
 
 
+def of_the_unresolved(problem: Problem, wiring: Wiring) -> Problem:
+    """Enough to tell what is doomed and what lost to a rival, since nothing that is resolved lacks anything."""
+    facts = problem.facts
+    requirements = [
+        key
+        for key, each in facts.requirements.items()
+        if each.namespace == HOST or declarer(key) not in wiring.resolved
+    ]
+    capabilities = {match for key in requirements for match in facts.matches.get(key, ())}
+    return problem if problem.topics else problem._replace(facts=facts.keeping(requirements, capabilities))
+
+
 def _entangled_capabilities(facts: BundleFacts, fragments: set[str]) -> set[str]:
     """Those with a condition attached, and the exports from which uses can lead to a package with rival sources."""
     exports: dict[object, list[str]] = {}

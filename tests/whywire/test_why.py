@@ -147,6 +147,11 @@ def test_a_singleton_that_lost_names_its_rival_and_what_chose_it(load):
     assert fixes(why) == ["In a 1.0.0, widen the Require-Bundle of s to [1,3)", "Remove s 2.0.0"]
 
 
+def test_all_the_newer_rivals_are_removed_together(load):
+    rivals = manifest("s;singleton:=true", "3"), manifest("s;singleton:=true", "4", imports="nowhere")
+    assert fixes(load(*SINGLETONS, *rivals).why("s@1")) == ["Remove s 3.0.0; Remove s 2.0.0"]
+
+
 def test_a_fragment_that_lost_names_its_rival(load):
     why = load(manifest("h"), *(manifest("f", version, host="h") for version in "12")).why("f@1")
     assert (why.verdict, causes(why)) == ("not-together", [("rival-fragment", "f@1.0.0", "f@2.0.0")])
