@@ -23,7 +23,7 @@ SDK, TANGLED, DEBIAN = (
 )
 EQUINOX, SYSTEM = SHARED / "reference" / "equinox", SHARED / "reference" / "system.MF"
 WHYWIRE = Path(sys.executable).with_name("whywire")
-PATIENCE = 120  # seconds, after which a run is stopped and not repeated
+PATIENCE = 60  # seconds, after which a run is stopped and not repeated
 
 Command = list[str | Path]
 

@@ -84,6 +84,10 @@ class Requirement(NamedTuple):
         return self.directives.get("resolution") == "optional"
 
     @property
+    def deferred(self) -> bool:
+        return self.directives.get("effective", "resolve") != "resolve"
+
+    @property
     def dynamic(self) -> bool:
         return self.directives.get("resolution") == "dynamic"
 

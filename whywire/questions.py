@@ -32,14 +32,11 @@ def repository_knowledge(
 def state_knowledge(snapshot: "Snapshot") -> Knowledge:
     from .engine.diagnosis.diagnosing import diagnose_all
     from .engine.kernel.knowledge import kernel_knowledge
-    from .engine.resolver.resolving import best_wiring
 
     def diagnosed() -> Collection[Row]:
-        waiting = [key for key in snapshot.facts.bundles if key not in snapshot.wiring.resolved]
-        best = (best_wiring(snapshot.problem) if waiting else None) or snapshot.wiring
         text = "it lost its wires, and has not been started or refreshed since"
-        idle = [(key, "not-refreshed", key, key, text, "") for key in waiting if key in best.resolved]
-        return [*_diagnosed(snapshot.problem, diagnose_all(snapshot.problem, best)), *idle]
+        idle = [(key, "not-refreshed", key, key, text, "") for key in snapshot.awaiting_refresh]
+        return [*_diagnosed(snapshot.problem, diagnose_all(snapshot.problem, snapshot.once_refreshed)), *idle]
 
     return kernel_knowledge(snapshot, diagnosed)
 

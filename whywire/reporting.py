@@ -51,20 +51,13 @@ def repository_report(repository: "Repository", wishes: Wishes) -> Report:
 
 def kernel_report(kernel: "Kernel", wishes: Wishes) -> Report:
     """Of the bundles as they would be after a refresh, with a warning for each that is waiting for one."""
-    from .engine.resolver.resolving import best_wiring
     from .reports.kernel_state import clones_table, scopes_table
 
     snapshot = kernel._snapshot
-    problem, wiring = snapshot.problem, snapshot.wiring
-    waiting = [bundle for key, bundle in snapshot.facts.bundles.items() if key not in wiring.resolved]
-    wiring = (best_wiring(problem) if waiting else None) or wiring
-    idle = [
-        Notice(
-            "not-refreshed", f"{label(bundle.id)} lost its wires, and resolves once it is refreshed", bundle.location
-        )
-        for bundle in waiting
-        if bundle.id in wiring.resolved
-    ]
+    problem, wiring = snapshot.problem, snapshot.once_refreshed
+    text = "lost its wires, and resolves once it is refreshed"
+    bundles = snapshot.facts.bundles
+    idle = [Notice("not-refreshed", f"{label(key)} {text}", bundles[key].location) for key in snapshot.awaiting_refresh]
     resolution = Resolution(problem, wiring, label(snapshot.facts.system))
     further = {
         "scopes": scopes_table(snapshot),

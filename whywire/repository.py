@@ -34,17 +34,15 @@ if TYPE_CHECKING:
     from .reports.verification import Verification
     from .reports.wirings import Wirings
 
-Path = StrPath
-Paths = Path | Iterable[Path] | Mapping[str, Any]
-Rules = StrPaths
-WiringSource = Path | Resolution | Mapping[str, Any]
+Paths = StrPath | Iterable[StrPath] | Mapping[str, Any]
+WiringSource = StrPath | Resolution | Mapping[str, Any]
 DEFAULT_LIMIT = 100
 
 
 def load(
     paths: Paths,
     *,
-    system: Path | None = None,
+    system: StrPath | None = None,
     java: int | None = None,
     model: str = "osgi",
     engine: str = "auto",
@@ -119,7 +117,7 @@ class Repository(Queryable):
             return StartOrder(self._problem, self._wiring)
 
     def report(
-        self, rules: Rules = (), *, title: str = "Report", fixes: bool = False, timeout: float | None = None
+        self, rules: StrPaths = (), *, title: str = "Report", fixes: bool = False, timeout: float | None = None
     ) -> "Report":
         """The ranked root causes and all other tables, to be written as a page and as files. See docs/reports.md."""
         from .facts.readers.rule_files import read_rules
@@ -136,7 +134,7 @@ class Repository(Queryable):
         with time_limit(timeout):
             return Difference(compare(self._problem, self._wiring, new._problem, new._wiring))
 
-    def load_into_pydatalog(self, rules: Rules = (), *, prefix: str = "") -> None:
+    def load_into_pydatalog(self, rules: StrPaths = (), *, prefix: str = "") -> None:
         """Define the public predicates, and those of `rules`, in this thread's pyDatalog logic."""
         from .engine.query.hosting import lend
         from .engine.query.scope import parse_all

@@ -9,6 +9,7 @@ from ...facts.relations import BundleFacts
 from ..datalog.syntax import Row
 from ..query.knowledge import LazyRelations
 from ..resolver.problem import Problem, Wiring
+from ..resolver.resolving import best_wiring
 from .service_facts import ServiceFacts
 from .state import Entry, Settings, State
 
@@ -54,6 +55,17 @@ class Snapshot:
     @cached_property
     def wiring(self) -> Wiring:
         return self.state.wiring._replace(resolved=self.state.wiring.resolved | {self.state.system.id})
+
+    @cached_property
+    def once_refreshed(self) -> Wiring:
+        """The wiring after the bundles that have lost their wires are resolved again."""
+        waiting = len(self.wiring.resolved) < len(self.facts.bundles)
+        return (best_wiring(self.problem) if waiting else None) or self.wiring
+
+    @property
+    def awaiting_refresh(self) -> list[str]:
+        mended = self.once_refreshed.resolved - self.wiring.resolved
+        return [key for key in self.facts.bundles if key in mended]
 
     @property
     def roots(self) -> list[str]:

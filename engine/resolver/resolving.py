@@ -1,39 +1,22 @@
 """The best legal wiring of a problem."""
 
 from ..clock import progress
-from ..threads import in_threads
 from .checking import violations
-from .parts import Links
 from .problem import Problem, Wire, Wiring
 from .search import Search
+from .splitting import part_by_part
 
-_SMALLEST_PART = 200
 _MOST_RETRIES = 8
 
 
 def best_wiring(problem: Problem) -> Wiring | None:
     """None only if what is pinned or wanted cannot hold."""
-    wiring = _part_by_part(problem) or _at_once(problem)
+    wiring = part_by_part(problem, _at_once) or _at_once(problem)
     if wiring and problem.engine == "pydatalog":
         progress("checking the wiring in pyDatalog")
         if found := violations(problem, wiring):
             raise AssertionError(f"pyDatalog rejects the wiring that the search chose: {sorted(found)[:5]}")
     return wiring
-
-
-def _part_by_part(problem: Problem) -> Wiring | None:
-    """None unless there are parts, and they all come to the same answer for the bundles that they share."""
-    if len(problem.facts.bundles) < 2 * _SMALLEST_PART or not problem.separable:
-        return None
-    links = Links(problem.facts)
-    parts = links.parts(_SMALLEST_PART)
-    if len(parts) < 2:
-        return None
-    found = in_threads(lambda part: _at_once(problem.only(part)), parts, "resolving unrelated parts")
-    wirings = [wiring for wiring in found if wiring]
-    if len(wirings) < len(parts) or len({wiring.only(links.shared) for wiring in wirings}) > 1:
-        return None
-    return Wiring(frozenset().union(*(w.resolved for w in wirings)), frozenset().union(*(w.wires for w in wirings)))
 
 
 def _at_once(problem: Problem) -> Wiring | None:

@@ -28,23 +28,31 @@ def thinned(problem: Problem) -> Thinned:
     facts = problem.facts
     fragments = {declarer(key) for key, each in facts.requirements.items() if each.namespace == HOST}
     entangled = _entangled_capabilities(facts, fragments)
+    conditional = {key for key in entangled if {"mandatory", "effective"} & facts.capabilities[key].directives.keys()}
     mentioned = {value for rows in (*problem.given.values(), problem.pinned.wires) for row in rows for value in row}
+    forced = [
+        key
+        for key, matches in facts.matches.items()
+        if len(matches) == 1 and matches[0] not in conditional and key not in mentioned and _is_plain(facts, key)
+    ]
+    # One that must be kept anyway can speak for the rest.
+    kept = {key for key in forced if facts.requirements[key].namespace == BUNDLE or facts.matches[key][0] in entangled}
     firsts: dict[tuple[str, str], str] = {}
     twins: dict[str, list[Wire]] = {}
     left_out = set()
-    for key, matches in facts.matches.items():
-        requirement = facts.requirements[key]
-        if len(matches) != 1 or len(requirement.directives) != 1 or "filter" not in requirement.directives:
-            continue
-        if requirement.namespace in (BUNDLE, HOST) or matches[0] in entangled or key in mentioned:
-            continue
-        ends = declarer(key), declarer(matches[0])
-        if fragments.isdisjoint(ends) and firsts.setdefault(ends, key) != key:
-            twins.setdefault(firsts[ends], []).append((ends[0], key, ends[1], matches[0]))
+    for key in sorted(forced, key=lambda key: key not in kept):
+        capability = facts.matches[key][0]
+        ends = declarer(key), declarer(capability)
+        if fragments.isdisjoint(ends) and firsts.setdefault(ends, key) != key and key not in kept:
+            twins.setdefault(firsts[ends], []).append((ends[0], key, ends[1], capability))
             left_out.add(key)
     requirements = [key for key in facts.requirements if key not in left_out]
     capabilities = entangled.union(*(facts.matches.get(key, ()) for key in requirements))
     return Thinned(problem._replace(facts=facts.keeping(requirements, capabilities)), twins)
+
+
+def _is_plain(facts: BundleFacts, key: str) -> bool:
+    return facts.requirements[key].directives.keys() <= {"filter", "visibility"}
 
 
 def of_the_unresolved(problem: Problem, wiring: Wiring) -> Problem:

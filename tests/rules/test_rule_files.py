@@ -3,7 +3,7 @@
 import random
 
 import pytest
-from manifests import manifest, problem
+from manifests import manifest, problem, write
 from tangles import tangle
 
 import whywire
@@ -11,7 +11,7 @@ from whywire import rules
 from whywire.engine import rulebook
 from whywire.engine.datalog.checks import check
 from whywire.engine.datalog.evaluation import evaluate
-from whywire.engine.resolver import resolving, search
+from whywire.engine.resolver import resolving, search, splitting
 from whywire.engine.resolver.checking import violations
 from whywire.engine.resolver.problem import Wiring, column
 from whywire.engine.resolver.search import Search
@@ -87,8 +87,25 @@ def test_resolving_part_by_part_gives_the_same_wiring(monkeypatch):
     features = {"optional", "require", "singleton", "capability"}
     posed = problem(*(text for seed in range(30) for text in tangle(seed, features, prefix=f"s{seed}.")))
     at_once = resolving.best_wiring(posed)
-    monkeypatch.setattr(resolving, "_SMALLEST_PART", 10)
-    assert resolving._part_by_part(posed) == at_once
+    monkeypatch.setattr(splitting, "_SMALLEST_PART", 10)
+    assert splitting.part_by_part(posed, resolving._at_once) == at_once
+
+
+@pytest.mark.parametrize(("wish", "apart"), [("javax.sql", True), ("javax.sql;version=2", False)])
+def test_parts_that_only_weak_links_join(monkeypatch, tmp_path, wish, apart):
+    bundles = [
+        text
+        for part, version in (("a", 2), ("b", 3))
+        for text in (
+            manifest(f"{part}.rival", exports=f"javax.sql;version={version},{part}.own", provides="x"),
+            manifest(f"{part}.api", exports=f"{part};uses:=javax.sql", imports="javax.sql", needs="x"),
+            manifest(f"{part}.app", imports=f"{part},{part}.own,{wish}", needs="x;cardinality:=multiple"),
+        )
+    ]
+    posed = whywire.load(write(tmp_path, *bundles))._problem
+    at_once = resolving.best_wiring(posed)
+    monkeypatch.setattr(splitting, "_SMALLEST_PART", 3)
+    assert splitting.part_by_part(posed, resolving._at_once) == (at_once if apart else None)
 
 
 def assert_thinning_changes_nothing(problems, monkeypatch):

@@ -16,28 +16,28 @@ from ..engine.query.checks import built_in_checks, read_checks
 from ..engine.rulebook import check_model
 from ..facts.errors import InputError, WhywireError
 from ..facts.profile import check_release
+from ..facts.readers.files import StrPath, StrPaths
 from ..facts.readers.folders import expand
 from ..facts.readers.rule_files import read_rules
 from ..reporting import Wishes, title_for
 from ..reports.batch.estate import FAILED, Digest, Estate
 from ..reports.batch.formats import DEFAULT_FORMATS, PARTS, Formats, check_formats, outdated_files, report_files
 from ..reports.files import replacing_folder
-from ..repository import Path, Rules
 from .job import Done, Job, run_job
 
 _LONGEST_NAME = 60
 
 
 def report_each(
-    paths: Path | Iterable[Path],
-    folder: Path,
+    paths: StrPath | Iterable[StrPath],
+    folder: StrPath,
     *,
     executor: Executor | None = None,
     formats: Formats = DEFAULT_FORMATS,
-    rules: Rules = (),
+    rules: StrPaths = (),
     fixes: bool = False,
     timeout: float | None = None,
-    system: Path | None = None,
+    system: StrPath | None = None,
     java: int | None = None,
     model: str = "osgi",
     engine: str = "auto",
@@ -51,7 +51,7 @@ def report_each(
 
 def write_each(
     patterns: Sequence[str],
-    folder: Path,
+    folder: StrPath,
     executor: Executor | int | None,
     formats: Formats,
     wishes: Wishes,
@@ -80,7 +80,7 @@ def write_each(
     return estate
 
 
-def _repositories(patterns: Sequence[str], output: Path) -> list[str]:
+def _repositories(patterns: Sequence[str], output: StrPath) -> list[str]:
     """A path that leads nowhere is kept, for its row to say so. A pattern may well match an earlier run's output."""
     paths = []
     for pattern in patterns:
