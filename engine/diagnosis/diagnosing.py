@@ -15,8 +15,8 @@ from .findings import Cause, Diagnosis, Fix
 from .fixes import Fixer
 from .missing import Doom
 
-# Bundles to search for, times the square of the largest part's size: a few seconds' work. Beyond it, what is missing and
-# which rival won are causes enough. An archive of releases has hundreds of outdated singletons.
+# Bundles to search for, times the square of the largest part's size: a few seconds' work. Beyond it, what is missing
+# and which rival won are causes enough. An archive of releases has hundreds of outdated singletons.
 _MOST_SEARCHING = 100_000
 
 
