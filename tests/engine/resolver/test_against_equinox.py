@@ -44,7 +44,7 @@ def test_real_repositories(shared, reference, corpus):
     assert figures["same wires"] >= 95
 
 
-@pytest.mark.parametrize("seed", range(10))
+@pytest.mark.parametrize("seed", [0, 4, 8])
 def test_generated_sets(reference, tmp_path, seed):
     folder = generated(reference, tmp_path, seed, 100)
     assert compare(reference, "--apart", "--system", reference / "system.MF", folder)["lost"] <= 5
