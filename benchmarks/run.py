@@ -31,7 +31,7 @@ Command = list[str | Path]
 class Run(NamedTuple):
     seconds: float
     mebibytes: float
-    output: str
+    resolved: int
     finished: bool
 
 
@@ -48,7 +48,9 @@ def run(command: Command) -> Run:
         if process.returncode > 1:
             sys.exit(f"status {process.returncode} from {' '.join(map(str, command))}")
         output.seek(0)
-        return Run(seconds, usage.ru_maxrss / 1024, output.read(), process.returncode >= 0)
+        # Not kept whole, since a child's peak memory starts from its parent's.
+        resolved = sum('"resolved": true' in line or "\ttrue\t" in line for line in output)
+        return Run(seconds, usage.ru_maxrss / 1024, resolved, process.returncode >= 0)
 
 
 class Comparison(NamedTuple):
@@ -83,17 +85,20 @@ def resolve(path: Path) -> Command:
 
 def against_equinox(large: dict[str, Path], runs: int) -> Iterator[list[str]]:
     yield ["workload", "whywire", "Equinox", "time", "memory", "resolved"]
+    bare = compare([WHYWIRE, "--help"], [sys.executable, "-c", "pass"], 21)
+    yield [
+        "--help, beside python -c pass",
+        f"{bare.ours.seconds:.3f} s",
+        f"{bare.theirs.seconds:.3f} s",
+        f"{bare.ratio:.2f}",
+        "",
+        "",
+    ]
     run([EQUINOX, "resolve", SYSTEM])  # its first run compiles it
     for name, path in {SDK.name: SDK, TANGLED.name: TANGLED, DEBIAN.name: DEBIAN, **large}.items():
         found = compare(resolve(path), [EQUINOX, "resolve", *inputs(path)[-2:]], runs)
-        theirs = found.theirs.output.count("\ttrue\t") if found.theirs.finished else "no answer"
-        ours = found.ours.output.count('"resolved": true')
-        yield [name, *found.cells(), f"{ours} / {theirs}"]
-    yield [
-        "--help, beside python -c pass",
-        *compare([WHYWIRE, "--help"], [sys.executable, "-c", "pass"], 21).cells(),
-        "",
-    ]
+        theirs = found.theirs.resolved if found.theirs.finished else "no answer"
+        yield [name, *found.cells(), f"{found.ours.resolved} / {theirs}"]
 
 
 def commands(path: Path, bundle: str, folder: Path) -> dict[str, Command]:
@@ -141,7 +146,7 @@ def main() -> None:
         compileall.compile_dir(ROOT / part, quiet=1)  # as an installer does
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)
-        # In a process of their own: a child's peak memory starts from its parent's.
+        # In a process of their own, to keep this one small.
         subprocess.run([sys.executable, Path(__file__).with_name("workloads.py"), SDK, folder], check=True)
         large = {"ten copies": folder / "ten.xml.gz", "archive": folder / "archive.xml.gz", "chain": folder / "chain"}
         if "resolve" in args.parts:
