@@ -22,6 +22,10 @@ def version_attribute(namespace: str) -> str:
     return "bundle-version" if namespace in (BUNDLE, HOST) else "version"
 
 
+def is_deferred(directives: Mapping[str, str]) -> bool:
+    return directives.get("effective", "resolve") != "resolve"
+
+
 def _listed(directive: str | None) -> list[str]:
     return [item for item in map(str.strip, directive.split(",")) if item] if directive else []
 
@@ -85,7 +89,7 @@ class Requirement(NamedTuple):
 
     @property
     def deferred(self) -> bool:
-        return self.directives.get("effective", "resolve") != "resolve"
+        return is_deferred(self.directives)
 
     @property
     def dynamic(self) -> bool:

@@ -1,10 +1,10 @@
 """Bundles as the fact tuples that rules/facts.dl declares. A relation is built when it is first asked for."""
 
-from collections.abc import Callable, Container, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import cached_property
 
 from .matching import Matcher
-from .model import PACKAGE, Bundle, Capability, Requirement
+from .model import PACKAGE, Bundle, Capability, Requirement, is_deferred
 from .version import Version
 
 Rows = list[tuple[str | int | Version, ...]]
@@ -79,14 +79,15 @@ class BundleFacts(Mapping[str, Rows]):
         fewer.matches = {key: list(filter(present, known[key])) for key in fewer.requirements if key in known}
         return fewer
 
-    def keeping(self, requirements: Iterable[str], capabilities: Container[str]) -> "BundleFacts":
-        """The same bundles, with facts for only these of their parts. All that the requirements match must be kept."""
+    def keeping(self, requirements: Iterable[str], capabilities: Iterable[str] = ()) -> "BundleFacts":
+        """The same bundles, with facts for only these of their parts and for what the requirements match."""
         fewer = object.__new__(BundleFacts)
         fewer.bundles, fewer.system, fewer._built = self.bundles, self.system, {}
         fewer.requirements = {key: self.requirements[key] for key in requirements}
-        fewer.capabilities = {key: each for key, each in self.capabilities.items() if key in capabilities}
         known = self.matches
         fewer.matches = {key: known[key] for key in fewer.requirements if key in known}
+        kept = set(capabilities).union(*fewer.matches.values())
+        fewer.capabilities = {key: each for key, each in self.capabilities.items() if key in kept}
         return fewer
 
 
@@ -99,7 +100,7 @@ def _deferred(facts: BundleFacts) -> Rows:
         (key,)
         for declared in (facts.requirements, facts.capabilities)
         for key, each in declared.items()
-        if each.directives.get("effective", "resolve") != "resolve"
+        if is_deferred(each.directives)
     ]
 
 

@@ -4,6 +4,7 @@ from ..engine.diagnosis.findings import (
     NEVER,
     NOT_TOGETHER,
     PINNED,
+    RIVALRIES,
     Cause,
     Chain,
     Diagnosis,
@@ -90,14 +91,14 @@ def _cause(diagnosis: Diagnosis, cause: Cause) -> list[str]:
         rows.insert(len(cause.path), (f"  and in {label(cause.bundle)}:",))
     lines = aligned(rows) + aligned(_near_misses(facts, cause.near_misses, "  "))
     notes = [f"  Pinned: {pin_sentence(facts, pin, diagnosis.problem.pinned.wires)}." for pin in cause.pins]
-    if cause.kind in ("singleton", "fragment"):
+    if cause.kind in RIVALRIES:
         notes.append(f"  {chosen_because(facts, cause)}")
     elif cause.others and len(diagnosis.causes) > 1:
         notes.append(f"  This holds only while {listed([label(other) for other in cause.others])} stays resolved.")
     lines += [""] * bool(notes and lines) + [one_line(note) for note in notes]
     shown = {step.requirement for chain in named.values() for step in chain}
     chosen = [key for _, key in cause.requirements if len(facts.matches[key]) > 1 or key not in shown]
-    if chosen and cause.kind not in ("singleton", "fragment"):
+    if chosen and cause.kind not in RIVALRIES:
         lines += ["", "  No other wiring does better. These requirements cannot all hold, though any fewer can:"]
         steps = (step_cells(facts, Step(*requirement)) for requirement in cause.requirements)
         lines += aligned([(f"    {what}", where) for what, _, where in steps])

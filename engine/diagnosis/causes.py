@@ -10,10 +10,8 @@ from ..resolver.resolving import best_wiring
 from ..resolver.search import Search
 from .chains import Chains
 from .cores import Core, Cores
-from .findings import NEVER, NOT_TOGETHER, PINNED, Cause, Step
+from .findings import NEVER, NOT_TOGETHER, PINNED, RIVALRIES, Cause, Step
 from .missing import Doom
-
-_RIVALRIES = ("singleton", "fragment")
 
 
 def supposing_mended(problem: Problem, causes: Iterable[Cause]) -> Problem:
@@ -23,7 +21,7 @@ def supposing_mended(problem: Problem, causes: Iterable[Cause]) -> Problem:
             waived.append((cause.subject,))
         else:
             excused.append((cause.kind, cause.bundle, cause.subject))
-            if cause.kind in _RIVALRIES:
+            if cause.kind in RIVALRIES:
                 excused.append((cause.kind, cause.subject, cause.bundle))
     return problem.supposing(waived=waived, excused=excused)
 
@@ -60,7 +58,7 @@ def _before_steadying(problem: Problem) -> Wiring:
 def _cause(core: Core, chains: Chains, asked: str) -> Cause:
     kind, bundle, subject = violation = core.violations[0]
     sides = chains.sides(violation)
-    if kind in _RIVALRIES:
+    if kind in RIVALRIES:
         if chains.path(asked, bundle) is None or (bundle in core.others and subject not in core.others):
             bundle, subject = subject, bundle
         starts = (start for start in (asked, *core.others) if chains.path(start, subject))

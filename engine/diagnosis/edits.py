@@ -8,7 +8,7 @@ from ...facts.relations import BundleFacts, declarer, requirement_key
 from ...facts.supposed import supposed_bundle, supposed_capability
 from ...facts.version import Version, VersionRange
 from ..resolver.problem import Problem, column
-from .findings import Cause, Edit
+from .findings import RIVALRIES, Cause, Edit
 from .near_misses import failing_terms, is_version_term
 
 # From the smallest change to the boldest. An optional import resolves, but the code may well fail without it.
@@ -86,7 +86,7 @@ def _for_conflict(facts: BundleFacts, cause: Cause) -> Iterator[Edit]:
     for step in steps:
         if not step.requirement and not step.used and cause.kind == "uses":
             yield from _importing_own(facts, step.capability, involved)
-    rivals = [cause.subject] if cause.kind in ("singleton", "fragment") else []
+    rivals = [cause.subject] if cause.kind in RIVALRIES else []
     yield from (Edit("remove", bundle) for bundle in [*rivals, *cause.others])
 
 

@@ -12,6 +12,8 @@ PINNED = "pinned"
 NEVER = "never"
 VERDICTS = (RESOLVES, NOT_TOGETHER, PINNED, NEVER)
 
+RIVALRIES = ("singleton", "fragment")  # the kinds of cause whose subject is a rival bundle
+
 
 class Step(NamedTuple):
     """One link of a chain: a wire, a uses directive (`used` is set), or a bundle's own export (no requirement)."""

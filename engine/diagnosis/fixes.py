@@ -86,12 +86,10 @@ class Fixer:
             edits.sort(key=lambda edit: edit.kind != "optional")
         rest = supposing_mended(problem, [other for other in causes if other is not cause])
         for edit in edits:
-            sure = cause.kind == "missing" and edit.kind in _SURE
-            if (
-                sure
-                or self._bundle
-                in resolved_or_none(self._edited(rest, [edit, *_further_rivals(problem, cause, edit)])).resolved
-            ):
+            if cause.kind == "missing" and edit.kind in _SURE:
+                return edit
+            edited = self._edited(rest, [edit, *_further_rivals(problem, cause, edit)])
+            if self._bundle in resolved_or_none(edited).resolved:
                 return edit
         return edits[-1] if edits else None
 

@@ -28,8 +28,7 @@ def part_by_part(problem: Problem, resolve: Resolver) -> Wiring | None:
     if not _is_flawless(facts, wiring, of_framework, loose):
         return _in_parts(problem, Links(facts), resolve)
     requirements = [key for key, each in facts.requirements.items() if key in loose or each.namespace == HOST]
-    capabilities = {match for key in requirements for match in facts.matches.get(key, ())}
-    across = resolve(problem._replace(facts=facts.keeping(requirements, capabilities))) or Wiring()
+    across = resolve(problem._replace(facts=facts.keeping(requirements))) or Wiring()
     wires = [*(w for w in wiring.wires if w[1] not in loose), *(w for w in across.wires if w[1] in loose)]
     same_hosts = {w for w in across.wires if w[1] not in loose} <= wiring.wires
     return Wiring(wiring.resolved, frozenset(wires)) if same_hosts else None
@@ -39,7 +38,9 @@ def _weak_links(facts: BundleFacts) -> tuple[set[str], set[str]]:
     """Imports that the framework and a rival both meet, and generic requirements that bring no uses with them."""
     of_framework, loose = set(), set()
     for key, matches in facts.matches.items():
-        namespace = facts.requirements[key].namespace if len(matches) > 1 else HOST
+        if len(matches) < 2:
+            continue
+        namespace = facts.requirements[key].namespace
         if namespace == PACKAGE:
             if facts.system in map(declarer, matches):
                 of_framework.add(key)

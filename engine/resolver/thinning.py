@@ -47,8 +47,7 @@ def thinned(problem: Problem) -> Thinned:
             twins.setdefault(firsts[ends], []).append((ends[0], key, ends[1], capability))
             left_out.add(key)
     requirements = [key for key in facts.requirements if key not in left_out]
-    capabilities = entangled.union(*(facts.matches.get(key, ()) for key in requirements))
-    return Thinned(problem._replace(facts=facts.keeping(requirements, capabilities)), twins)
+    return Thinned(problem._replace(facts=facts.keeping(requirements, entangled)), twins)
 
 
 def _is_plain(facts: BundleFacts, key: str) -> bool:
@@ -57,14 +56,15 @@ def _is_plain(facts: BundleFacts, key: str) -> bool:
 
 def of_the_unresolved(problem: Problem, wiring: Wiring) -> Problem:
     """Enough to tell what is doomed and what lost to a rival, since nothing that is resolved lacks anything."""
+    if problem.topics:
+        return problem
     facts = problem.facts
     requirements = [
         key
         for key, each in facts.requirements.items()
         if each.namespace == HOST or declarer(key) not in wiring.resolved
     ]
-    capabilities = {match for key in requirements for match in facts.matches.get(key, ())}
-    return problem if problem.topics else problem._replace(facts=facts.keeping(requirements, capabilities))
+    return problem._replace(facts=facts.keeping(requirements))
 
 
 def _entangled_capabilities(facts: BundleFacts, fragments: set[str]) -> set[str]:
