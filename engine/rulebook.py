@@ -1,11 +1,12 @@
 """The rules that ship with whywire, parsed once. The tests check them, so that each run need not."""
 
-from functools import cache
+from functools import cache, lru_cache
 
 from .. import rules
 from ..facts.errors import WhywireError
 from .datalog.parser import parse_rules
 from .datalog.program import Program
+from .datalog.syntax import Rule
 
 
 @cache
@@ -30,5 +31,10 @@ def resolution(model: str, *further: str) -> Program:
     return topics("facts.dl", "resolution", check_model(model), "search", *further)
 
 
-def narrowed(program: Program, guards: str) -> Program:
-    return program.narrowed(topics(f"search/{guards}.guards.dl").rules)
+def guards(name: str) -> tuple[Rule, ...]:
+    return topics(f"search/{name}.guards.dl").rules
+
+
+@lru_cache(maxsize=64)
+def narrowed(program: Program, name: str) -> Program:
+    return program.narrowed(guards(name))

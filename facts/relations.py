@@ -79,14 +79,14 @@ class BundleFacts(Mapping[str, Rows]):
         fewer.matches = {key: list(filter(present, known[key])) for key in fewer.requirements if key in known}
         return fewer
 
-    def keeping(self, requirements: Iterable[str], capabilities: Iterable[str] = ()) -> "BundleFacts":
-        """The same bundles, with facts for only these of their parts and for what the requirements match."""
+    def keeping(self, requirements: Iterable[str]) -> "BundleFacts":
+        """The same bundles, with facts for only these requirements and for what they match."""
         fewer = object.__new__(BundleFacts)
         fewer.bundles, fewer.system, fewer._built = self.bundles, self.system, {}
         fewer.requirements = {key: self.requirements[key] for key in requirements}
         known = self.matches
         fewer.matches = {key: known[key] for key in fewer.requirements if key in known}
-        kept = set(capabilities).union(*fewer.matches.values())
+        kept = set[str]().union(*fewer.matches.values())
         fewer.capabilities = {key: each for key, each in self.capabilities.items() if key in kept}
         return fewer
 

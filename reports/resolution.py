@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable
-from functools import cached_property
+from functools import cache, cached_property
 from typing import TYPE_CHECKING, Any
 
 from ..engine.diagnosis.brief import first_reasons
@@ -34,24 +34,22 @@ _WIRE_COLUMNS = (
 def wires_table(facts: BundleFacts, wires: Iterable[Wire]) -> Table:
     """In the order read. A host is named only where a fragment lends it the requirement or the capability."""
     by_requirement: dict[str, list[Wire]] = {}
-    for wire in sorted(wires):
+    for wire in wires:
         by_requirement.setdefault(wire[1], []).append(wire)
     ends = {key: (bundle.name, str(bundle.version)) for key, bundle in facts.bundles.items()}
+
+    @cache
+    def provided(key: str) -> tuple[str, tuple[Cell, ...]]:
+        capability, provider = facts.capabilities[key], declarer(key)
+        return provider, (capability.namespace, capability.name, *ends[provider], str(capability.version))
+
     rows: list[tuple[Cell, ...]] = []
-    for requirement in facts.requirements:
-        for space, _, supplier, key in by_requirement.get(requirement, ()):
-            capability, requirer, provider = facts.capabilities[key], declarer(requirement), declarer(key)
+    for requirement in filter(by_requirement.__contains__, facts.requirements):
+        requirer = declarer(requirement)
+        for space, _, supplier, key in sorted(by_requirement[requirement]):
+            provider, cells = provided(key)
             hosts = (None if space == requirer else space, None if supplier == provider else supplier)
-            rows.append(
-                (
-                    *ends[requirer],
-                    capability.namespace,
-                    capability.name,
-                    *ends[provider],
-                    str(capability.version),
-                    *hosts,
-                )
-            )
+            rows.append(ends[requirer] + cells + hosts)
     return Table(_WIRE_COLUMNS, rows)
 
 

@@ -57,10 +57,12 @@ def _for_spreadsheet(cell: Cell) -> Cell:
 def json_text(data: Any) -> str:
     """One record a line, which reads and diffs well, and keeps to json's fast encoder."""
 
+    encode = json.JSONEncoder(check_circular=False).encode
+
     def lines(value: Any, indent: str) -> str:
         if not (isinstance(value, list) and value and isinstance(value[0], dict)):
             return json.dumps(value)
-        return "[\n" + ",\n".join(f"{indent}  {json.dumps(item)}" for item in value) + f"\n{indent}]"
+        return f"[\n{indent}  " + f",\n{indent}  ".join(map(encode, value)) + f"\n{indent}]"
 
     if not isinstance(data, dict):
         return lines(data, "")

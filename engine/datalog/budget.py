@@ -1,9 +1,13 @@
-"""The limit on how much a user's rules may derive."""
+"""The limits on how much rules may derive."""
 
 from collections.abc import Callable
 
 from ...facts.limits import limit, over_limit
 from ..clock import check_time
+
+
+class TooLarge(Exception):
+    """An evaluator gives up, so that one which suits the size can take over."""
 
 
 class RowBudget:

@@ -4,7 +4,8 @@ from collections.abc import Collection, Iterable
 from contextlib import suppress
 
 from ...facts.errors import WhywireError
-from .budget import RowBudget
+from . import tables
+from .budget import RowBudget, TooLarge
 from .products import refuse_huge_products
 from .program import Program
 from .syntax import Relations, Row
@@ -56,9 +57,12 @@ def _evaluate(
     if check_engine(engine) == "pydatalog" or (engine == "auto" and _has_few_facts(program, facts, derived)):
         from . import rounds
 
-        with suppress(rounds.TooLarge):
+        with suppress(TooLarge):
             most_steps = MOST_STEPS_FOR_PYDATALOG if engine == "auto" else None
             return given | rounds.evaluate(program, facts, derived, RowBudget() if limited else None, most_steps)
+    if engine == "auto":
+        with suppress(TooLarge):
+            return given | tables.evaluate(program, facts, derived, RowBudget() if limited else None)
     from . import grounder
 
     return given | grounder.evaluate(program, facts, derived, RowBudget().when_large(look_ahead) if limited else None)

@@ -67,14 +67,10 @@ class Grounder:
             raise wrapped.args[0] from None
         check_time()
 
-    def rows(self, predicate: str, arity: int) -> list[Row]:
-        """All that may hold, which for stratified rules over facts is all that does."""
-        return [self.decode(atom.symbol)[1] for atom in self.control.symbolic_atoms.by_signature(predicate, arity)]
-
     def literals(self, predicate: str, arity: int) -> dict[Row, int]:
         """The solver's name for each row that may hold."""
         atoms = self.control.symbolic_atoms.by_signature(predicate, arity)
-        return {self.decode(atom.symbol)[1]: atom.literal for atom in atoms}
+        return {self.decode(atom.symbol)[1]: atom.literal for atom in atoms if atom.literal}  # else it cannot hold
 
     def decode(self, symbol: clingo.Symbol) -> tuple[str, Row]:
         # One call for the text costs far less than one for each argument.

@@ -57,6 +57,10 @@ class Program:
         """Groups of mutually recursive predicates, each after those that it is derived from."""
         return list(cycles_bottom_up(goals, lambda predicate: self._inputs.get(predicate, ())))
 
+    @cached_property
+    def stratum_of(self) -> dict[str, list[str]]:
+        return {predicate: stratum for stratum in self.strata(self.definitions) for predicate in stratum}
+
     def given(self, *predicates: str) -> "Program":
         """The same program, taking the rows of these predicates as facts and not deriving them."""
         heads = [self.definitions[predicate][0].head for predicate in predicates if predicate in self.definitions]

@@ -12,7 +12,7 @@ from typing import Any
 from pyDatalog import Logic, pyEngine, pyParser
 
 from ..clock import check_time
-from .budget import RowBudget
+from .budget import RowBudget, TooLarge
 from .builtins import TESTS
 from .planning import is_lookup, plan, variables_of
 from .program import Program
@@ -22,10 +22,6 @@ from .syntax import ANYTHING, Literal, Relations, Row, Rule, Variable
 Codes = tuple[int, ...]
 _HELD = "the number of rows that pyDatalog holds for one rule (the engine clingo needs far less memory)"
 _LogicClass: Any = getattr(Logic, "Logic", Logic)
-
-
-class TooLarge(Exception):
-    """The rules need more steps than were allowed."""
 
 
 def evaluate(

@@ -3,7 +3,6 @@
 from ...facts.model import HOST
 from ...facts.relations import declarer
 from ..resolver.problem import Problem, Wiring
-from ..resolver.thinning import of_the_unresolved
 
 
 def first_reasons(problem: Problem, wiring: Wiring) -> dict[str, tuple[str, list[str]]]:
@@ -13,7 +12,7 @@ def first_reasons(problem: Problem, wiring: Wiring) -> dict[str, tuple[str, list
     if not unresolved:
         return {}
     hosting = Wiring(wiring.resolved, frozenset(w for w in wiring.wires if facts.requirements[w[1]].namespace == HOST))
-    found = of_the_unresolved(problem, wiring).derive(
+    found = problem.of_the_unresolved(wiring).derive(
         "root_cause", "beaten_by", wiring=hosting, topics=["diagnosis/missing.dl"]
     )
     order = {key: index for index, key in enumerate(facts.requirements)}

@@ -8,7 +8,6 @@ from ..clock import progress
 from ..datalog.graph import reachable
 from ..resolver.parts import Links
 from ..resolver.problem import Problem, Wiring
-from ..resolver.thinning import of_the_unresolved
 from .causes import conflicts, neighbourhood, resolved_or_none, supposing_mended
 from .dropped import dropped
 from .findings import Cause, Diagnosis, Fix
@@ -58,7 +57,7 @@ def diagnose_all(
         return {}
     links = Links(problem.facts)
     problem_of_those = neighbourhood(problem, links, unresolved)
-    failing = of_the_unresolved(problem_of_those, wiring)
+    failing = problem_of_those.of_the_unresolved(wiring)
     doom = Doom(failing, problem.facts)
     only_doomed = _only_doomed(problem_of_those, doom)
     outdone = None

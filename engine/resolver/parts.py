@@ -1,6 +1,6 @@
 """Cuts a problem into parts that have no bearing on each other, going by which filters match."""
 
-from collections.abc import Container, Iterable
+from collections.abc import Iterable
 
 from ...facts.model import HOST
 from ...facts.relations import BundleFacts, declarer
@@ -10,10 +10,10 @@ from ..datalog.graph import reachable
 class Links:
     """The system bundle and its fragments are `shared`: every part has them, and they join no two parts."""
 
-    def __init__(self, facts: BundleFacts, ignoring: Container[str] = ()) -> None:
+    def __init__(self, facts: BundleFacts) -> None:
         self._providers: dict[str, set[str]] = {key: set() for key in facts.bundles}
         for requirement, matches in facts.matches.items():
-            if requirement not in ignoring and not facts.requirements[requirement].deferred:
+            if not facts.requirements[requirement].deferred:
                 self._providers[declarer(requirement)].update(map(declarer, matches))
         self._providers[facts.system].clear()
         self._neighbours = {key: set(providers) for key, providers in self._providers.items()}

@@ -5,7 +5,8 @@ from collections.abc import Collection, Iterable
 from types import MappingProxyType
 from typing import Any, NamedTuple
 
-from ...facts.relations import BundleFacts
+from ...facts.model import HOST
+from ...facts.relations import BundleFacts, declarer
 from .. import rulebook
 from ..datalog.evaluation import evaluate
 from ..datalog.program import Program
@@ -58,6 +59,14 @@ class Problem(NamedTuple):
         return self._replace(
             facts=facts, pinned=self.pinned.only(facts.bundles), given={**self.given, "wanted": wanted}
         )
+
+    def of_the_unresolved(self, wiring: Wiring) -> "Problem":
+        """Enough to tell what is doomed and what lost to a rival, since nothing that is resolved lacks anything."""
+        if self.topics:
+            return self
+        requirements = self.facts.requirements.items()
+        kept = [key for key, each in requirements if each.namespace == HOST or declarer(key) not in wiring.resolved]
+        return self._replace(facts=self.facts.keeping(kept))
 
     def program(self, *further: str) -> Program:
         return rulebook.resolution(self.model, *self.topics, *further)

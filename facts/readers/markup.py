@@ -66,6 +66,9 @@ class XmlStream:
             parser.Parse("", True)
         except expat.ExpatError as error:
             raise InputError(f"is not well-formed XML: {expat.ErrorString(error.code)}", self.here()) from None
+        finally:  # or a cycle would keep the text in memory
+            parser.StartElementHandler = parser.EndElementHandler = parser.CharacterDataHandler = None
+            parser.StartDoctypeDeclHandler = None
 
     def _doctype(self, name: str, system_id: str | None, public_id: str | None, has_declarations: bool) -> None:
         # Where there is a DTD that it has not read, expat drops an unknown entity without a word.

@@ -1,13 +1,9 @@
-% Choose the bundles and their wires. Every other predicate here is defined in the .dl files.
+% Choose the bundles. Every other predicate here is defined in the .dl files.
 { resolved(B) } :- viable(B).
 resolved(B) :- system_bundle(B).
-{ wire(B, R, A, C) : option(R, A, C) } 1 :- binds(B, R), not takes_many(R).
-{ wire(B, R, A, C) : option(R, A, C) } :- binds(B, R), takes_many(R).
-:- dangling(B, R).
 :- needless(B).
 :- wanted(B), not resolved(B).
 
-% Of equally good wirings, take the one whose first requirement has the best provider, then its second, and so on.
-% place(R, Level) falls in the order read. The solver decides high levels first, so it strikes out the worst options.
-#heuristic wire(B, R, A, C) : binds(B, R), tier(R, A, C, Tier), match(R, N, C), match_count(R, Count), place(R, Level).
-    [Level + Tier * Count + N, false]
+% What is known of the wires that are presumed.
+:- leans_on(B, A), resolved(B), not resolved(A).
+draws(B, A) :- leans_on(B, A), on_demand(A), resolved(B).

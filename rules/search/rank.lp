@@ -7,6 +7,6 @@
 #minimize { 1@1, B, R : forgone(B, R); 1@1, B, R, A, C : untaken(B, R, A, C) }.
 
 % Ties go to the bundle, and to the optional requirement, that was read first.
-#heuristic resolved(B) : viable(B), not on_demand(B), place(B, Level). [Level, true]
+#heuristic resolved(B) : viable(B), not on_demand(B), turn(B, Level). [Level, true]
 #heuristic is_wired(B, R) : wirable_optional(R), binds(B, R), match_count(R, Count), place(R, Level).
     [Level + 3 * Count, true]

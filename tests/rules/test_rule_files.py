@@ -1,9 +1,9 @@
-"""The rules as a whole: well formed, documented, the same in both engines, and unchanged by their shortcuts."""
+"""The rules as a whole: well formed, documented, the same in every engine, and unchanged by their shortcuts."""
 
 import random
 
 import pytest
-from manifests import manifest, problem, write
+from manifests import manifest, problem
 from tangles import tangle
 
 import whywire
@@ -11,11 +11,11 @@ from whywire import rules
 from whywire.engine import rulebook
 from whywire.engine.datalog.checks import check
 from whywire.engine.datalog.evaluation import evaluate
-from whywire.engine.resolver import resolving, search, splitting
+from whywire.engine.datalog.tables import Tables
+from whywire.engine.resolver import resolving, splitting
 from whywire.engine.resolver.checking import violations
 from whywire.engine.resolver.problem import Wiring, column
 from whywire.engine.resolver.search import Search
-from whywire.engine.resolver.thinning import Thinned, thinned
 
 TOPICS = ("diagnosis", "stated")
 
@@ -34,7 +34,10 @@ def any_wiring(posed, rng):
 @pytest.mark.parametrize("model", rules.MODELS)
 def test_the_rules_are_safe_and_stratified_also_when_narrowed(model):
     program = rulebook.resolution(model, *TOPICS)
-    for narrowed in (program, *(rulebook.narrowed(program, guards) for guards in ("check", "watch", "faults"))):
+    for narrowed in (
+        program,
+        *(rulebook.narrowed(program, guards) for guards in ("check", "watch", "choice", "opening")),
+    ):
         check(narrowed)
     assert program.arities.keys() == program.signatures.keys()
     assert all(len(each.arguments) == program.arities[name] for name, each in program.signatures.items())
@@ -42,15 +45,18 @@ def test_the_rules_are_safe_and_stratified_also_when_narrowed(model):
 
 @pytest.mark.parametrize("model", rules.MODELS)
 @pytest.mark.parametrize("seed", range(12))
-def test_both_engines_give_the_same_rows_for_every_predicate(model, seed):
+def test_the_engines_give_the_same_rows_for_every_predicate(model, seed):
     posed = problem(*tangle(seed), model=model)
     rng = random.Random(seed)
     wiring, some = any_wiring(posed, rng), column(rng.sample(sorted(posed.facts.bundles), 2))
     posed = posed._replace(pinned=any_wiring(posed, rng).only({some[0][0]}))
     posed = posed.supposing(asked=some, refreshed=some, on_demand=some[1:], watched=[(some[0][0], "p0")])
+    posed = posed.supposing(opened=column(rng.sample(sorted(posed.facts.requirements), 3)))
     program, facts = posed.program(*TOPICS), posed.relations(wiring)
     by_clingo = evaluate(program, facts, program.definitions, "clingo")
     assert evaluate(program, facts, program.definitions, "pydatalog") == by_clingo
+    tables = Tables(program, facts)
+    assert {predicate: set(tables[predicate]) for predicate in program.definitions} == by_clingo
     assert by_clingo["supplies"]
 
 
@@ -66,13 +72,23 @@ def test_the_narrowed_check_finds_what_the_plain_rules_find(model):
     assert kinds >= {"uses", "unwired", "singleton", "dangling", "fragment-import"}
 
 
+def presume_nothing(monkeypatch):
+    resolution = rulebook.resolution
+    monkeypatch.setattr(rulebook, "resolution", lambda *topics: resolution(*topics).given("presumed"))
+
+
+def take_no_shortcuts(monkeypatch):
+    presume_nothing(monkeypatch)
+    monkeypatch.setattr(rulebook, "narrowed", lambda program, name: program)
+    monkeypatch.setattr(rulebook, "guards", lambda name: ())
+
+
 @pytest.mark.parametrize("model", rules.MODELS)
 def test_the_lazy_search_finds_the_wiring_that_the_plain_rules_rank_first(model, monkeypatch):
     problems = [problem(*tangle(seed), model=model, engine="clingo") for seed in range(40)]
     lazy = [Search(posed, "forbid", "rank").find() for posed in problems]
     favoured = [resolving.best_wiring(posed).resolved for posed in problems]
-    monkeypatch.setattr(rulebook, "narrowed", lambda program, guards: program)
-    monkeypatch.setattr(search, "thinned", lambda posed: Thinned(posed, {}))
+    take_no_shortcuts(monkeypatch)
     for posed, wiring, resolved in zip(problems, lazy, favoured, strict=True):
         plain = Search(posed, "forbid", "rank")
         plain.watch([(posed.facts.system, "any")])  # with no guards this grounds the whole closure
@@ -91,38 +107,51 @@ def test_resolving_part_by_part_gives_the_same_wiring(monkeypatch):
     assert splitting.part_by_part(posed, resolving._at_once) == at_once
 
 
-@pytest.mark.parametrize(("wish", "apart"), [("javax.sql", True), ("javax.sql;version=2", False)])
-def test_parts_that_only_weak_links_join(monkeypatch, tmp_path, wish, apart):
-    bundles = [
-        text
-        for part, version in (("a", 2), ("b", 3))
-        for text in (
-            manifest(f"{part}.rival", exports=f"javax.sql;version={version},{part}.own", provides="x"),
-            manifest(f"{part}.api", exports=f"{part};uses:=javax.sql", imports="javax.sql", needs="x"),
-            manifest(f"{part}.app", imports=f"{part},{part}.own,{wish}", needs="x;cardinality:=multiple"),
-        )
-    ]
-    posed = whywire.load(write(tmp_path, *bundles))._problem
-    at_once = resolving.best_wiring(posed)
-    monkeypatch.setattr(splitting, "_SMALLEST_PART", 3)
-    assert splitting.part_by_part(posed, resolving._at_once) == (at_once if apart else None)
+def outcome(posed):
+    """Which of two hosts supplies a fragment's capability is a tie that nothing settles."""
+    wiring = Search(posed, "forbid", "rank").find()
+    return wiring and (wiring.resolved, {(*wire[:2], wire[3]) for wire in wiring.wires})
 
 
-def assert_thinning_changes_nothing(problems, monkeypatch):
-    assert any(thinned(posed).twins for posed in problems)
-    thin = [resolving.best_wiring(posed) for posed in problems]
-    monkeypatch.setattr(search, "thinned", lambda posed: Thinned(posed, {}))
-    assert [resolving.best_wiring(posed) for posed in problems] == thin
+def assert_presuming_changes_nothing(problems, monkeypatch):
+    assert sum(len(posed.derive("presumed")["presumed"]) for posed in problems) > len(problems)
+    presuming = list(map(outcome, problems))
+    presume_nothing(monkeypatch)
+    assert list(map(outcome, problems)) == presuming
 
 
-def test_thinning_changes_nothing_in_random_sets(monkeypatch):
-    library = manifest("library", exports="k,l,m;uses:=k,n;uses:=p0,unused", imports="p0")
-    problems = [
-        problem(library, *(text.replace("Import-Package: ", "Import-Package: k,l,m,n,") for text in tangle(seed)))
-        for seed in range(30)
-    ]
-    assert_thinning_changes_nothing(problems, monkeypatch)
+def supposing_something(posed, rng):
+    some = rng.sample(sorted(posed.facts.bundles)[:-1], 3)
+    match rng.randrange(3):
+        case 0:
+            return posed._replace(pinned=resolving.best_wiring(posed.only(some)))
+        case 1:
+            return posed.supposing(
+                wanted=column(some[:1]), waived=column(rng.sample(sorted(posed.facts.requirements), 2))
+            )
+    found = sorted(violations(posed, any_wiring(posed, rng)))
+    return posed.supposing(excused=rng.sample(found, len(found) // 2))
 
 
-def test_thinning_changes_nothing_in_a_real_repository(shared, monkeypatch):
-    assert_thinning_changes_nothing([whywire.load(shared / "corpora" / "eclipse-tangled.xml.gz")._problem], monkeypatch)
+@pytest.mark.parametrize("model", rules.MODELS)
+def test_presuming_changes_nothing_whatever_is_supposed(model, monkeypatch):
+    problems = [problem(*tangle(seed), model=model, engine="clingo") for seed in range(100, 160)]
+    rng = random.Random(0)
+    assert_presuming_changes_nothing([supposing_something(posed, rng) for posed in problems], monkeypatch)
+
+
+def test_presuming_changes_nothing_in_a_real_repository(shared, monkeypatch):
+    posed = whywire.load(shared / "corpora" / "eclipse-tangled.xml.gz")._problem
+    assert_presuming_changes_nothing([posed], monkeypatch)
+
+
+def test_a_presumed_wire_gives_way_to_the_next_option_when_its_provider_fails():
+    posed = problem(
+        manifest("lib;singleton:=true", "1", exports="lib"),
+        manifest("lib;singleton:=true", "2"),
+        manifest("new", exports="api;version=2", imports="lib"),
+        manifest("old", exports="api;version=1"),
+        manifest("app", imports="api"),
+    )
+    assert [wire[2] for wire in posed.derive("presumed")["presumed"] if wire[0] == "app@1.0.0"] == ["new@1.0.0"]
+    assert [wire[2] for wire in Search(posed, "forbid", "rank").find().wires] == ["old@1.0.0"]

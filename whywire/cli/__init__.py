@@ -56,7 +56,7 @@ def main(arguments: list[str] | None = None) -> int:
 def program() -> None:
     """The whole process."""
     # Most of what a run allocates lives to its end, so looking for cycles often, or at exit, is wasted.
-    gc.set_threshold(500_000, 20, 20)
+    gc.set_threshold(4_000_000, 20, 20)
     status = main()
     gc.freeze()
     sys.exit(status)

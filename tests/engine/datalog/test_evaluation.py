@@ -2,7 +2,7 @@ import pytest
 from naive_datalog import parsed
 
 from whywire.engine.clock import time_limit
-from whywire.engine.datalog import grounder
+from whywire.engine.datalog import algebra, evaluation, grounder, rounds, tables
 from whywire.engine.datalog.budget import RowBudget
 from whywire.engine.datalog.evaluation import MOST_FACTS_FOR_PYDATALOG, evaluate
 from whywire.engine.datalog.proof import Prover
@@ -10,38 +10,60 @@ from whywire.facts.errors import LimitError, OutOfTime
 from whywire.facts.version import Version
 
 CLOSURE = parsed("edge(X, Y)\npath(X, Y) <= edge(X, Y)\npath(X, Z) <= edge(X, Y) & path(Y, Z)")
-engines = pytest.mark.parametrize("engine", ["pydatalog", "clingo"])
 
 
 def chain(length):
     return {"edge": [(number, number + 1) for number in range(length)]}
 
 
+@pytest.fixture(params=["pydatalog", "clingo", "auto"])
+def engine(request, monkeypatch):
+    monkeypatch.setattr(evaluation, "MOST_FACTS_FOR_PYDATALOG", -1)  # so that auto means the tables
+    return request.param
+
+
 @pytest.mark.parametrize(
-    ("edges", "in_clingo"),
+    ("edges", "tried"),
     [
-        (chain(5)["edge"], False),
-        (chain(100)["edge"], True),
-        ([(number, -1) for number in range(MOST_FACTS_FOR_PYDATALOG + 1)], True),
+        (chain(5)["edge"], [rounds]),
+        (chain(100)["edge"], [rounds, tables]),
+        ([(number, -1) for number in range(MOST_FACTS_FOR_PYDATALOG + 1)], [tables]),
+        ([edge for number in range(1, 200) for edge in ((-number, 0), (0, number))], [tables, grounder]),
     ],
-    ids=["small", "few facts with a large result", "many facts"],
+    ids=["small", "few facts with a large result", "many facts", "a huge join"],
 )
-def test_auto_uses_pydatalog_only_for_what_is_small(monkeypatch, edges, in_clingo):
-    expected = evaluate(CLOSURE, {"edge": edges}, ["path"], "clingo")
-    calls, real = [], grounder.evaluate
-    monkeypatch.setattr(grounder, "evaluate", lambda *arguments: calls.append(1) or real(*arguments))
-    assert evaluate(CLOSURE, {"edge": edges}, ["path"]) == expected
-    assert bool(calls) == in_clingo
+def test_auto_hands_on_what_is_too_large(monkeypatch, edges, tried):
+    expected, calls = evaluate(CLOSURE, {"edge": edges}, ["path"], "clingo"), []
+    monkeypatch.setattr(algebra, "_LARGEST_JOIN", 10_000)
+    for module in (rounds, tables, grounder):
+        monkeypatch.setattr(module, "evaluate", lambda *a, m=module, real=module.evaluate: calls.append(m) or real(*a))
+    assert evaluate(CLOSURE, {"edge": edges}, ["path"], limited=True) == expected
+    assert calls == tried
 
 
-@engines
+def test_rules_may_be_nested_more_deeply_than_the_stack(monkeypatch):
+    program = parsed("p0(X)\n" + "\n".join(f"p{level + 1}(X) <= p{level}(X)" for level in range(600)))
+    rows = {(number,) for number in range(MOST_FACTS_FOR_PYDATALOG + 1)}
+    assert evaluate(program, {"p0": rows}, ["p600"], limited=True)["p600"] == rows
+
+
+def test_varied_tables_derive_anew_only_what_changed():
+    program = parsed("a(X)\nb(X)\nonly_a(X) <= a(X)\nboth(X) <= only_a(X) & b(X)")
+    first = tables.Tables(program, {"a": [(1,), (2,)], "b": [(1,)]})
+    second = first.varied(program, {"b": [(2,)]})
+    assert (list(first["both"]), list(second["both"])) == ([(1,)], [(2,)])
+    assert second["only_a"] is first["only_a"]
+    assert list(
+        first.varied(program.narrowed(parsed("a(X)\nb(X)\nonly_a(X) <= a(X) & ~b(X)").rules), {})["only_a"]
+    ) == [(2,)]
+
+
 def test_values_stay_what_they_are(engine):
     values = ['"). #script (python)', "X", "", "1", 1, -1, 2**40, Version(1), "\n", "é"]
     program = parsed("given(X)\nsame(X, Y) <= given(X) & given(Y) & (X == Y)")
     assert evaluate(program, {"given": [(v,) for v in values]}, ["same"], engine)["same"] == {(v, v) for v in values}
 
 
-@engines
 def test_the_limit_is_on_derived_rows(engine, monkeypatch):
     monkeypatch.setenv("WHYWIRE_MAX_ROWS", "55")
     assert len(evaluate(CLOSURE, chain(10), ["path"], engine, limited=True)["path"]) == 55
@@ -61,7 +83,6 @@ def test_an_error_raised_inside_clingo_comes_out_as_it_was(monkeypatch):
     assert raised.value.args == ("no time",)
 
 
-@engines
 def test_the_time_limit_holds(engine):
     with time_limit(0), pytest.raises(OutOfTime):
         evaluate(CLOSURE, chain(3), ["path"], engine)

@@ -1,6 +1,7 @@
 import pytest
 from naive_datalog import RandomProgram, parsed
 
+from whywire.engine.datalog import algebra, tables
 from whywire.engine.datalog.builtins import TESTS
 from whywire.engine.datalog.evaluation import evaluate
 from whywire.engine.datalog.proof import Prover
@@ -16,7 +17,14 @@ def test_the_engines_agree_with_a_naive_evaluator(first):
         rows += sum(map(len, expected.values()))
         for engine in ("pydatalog", "clingo"):
             assert evaluate(parsed(case.text), case.facts, case.derived, engine) == expected, (seed, engine, case.text)
+        assert tables.evaluate(parsed(case.text), case.facts, case.derived, None) == expected, (seed, case.text)
     assert rows > 100
+
+
+def test_joins_that_are_made_in_pieces_give_the_same_rows(monkeypatch):
+    monkeypatch.setattr(algebra, "_LARGEST_JOIN", 1)
+    for case in map(RandomProgram, range(150, 300)):
+        assert tables.evaluate(parsed(case.text), case.facts, case.derived, None) == case.answers(), case.text
 
 
 def test_every_derived_row_has_a_sound_proof():

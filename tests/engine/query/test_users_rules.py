@@ -13,7 +13,7 @@ from whywire.engine.query.asking import ask
 GIVES = 'gives(B, V) <= exports(B, _, V)\ngives(B, "none") <= bundle(B, _, _) & ~exports(B, _, _)'
 
 
-@pytest.fixture(scope="module", params=["pydatalog", "clingo"])
+@pytest.fixture(scope="module", params=["pydatalog", "clingo", "auto"])
 def repository(tmp_path_factory, request):
     return loaded(
         tmp_path_factory.mktemp("versions"),

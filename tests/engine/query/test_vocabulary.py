@@ -113,7 +113,7 @@ def test_the_shortcuts_change_nothing_and_the_engines_agree(model, tmp_path):
         knowledge = repository._knowledge
         plain = evaluate(plain_vocabulary(model), knowledge.facts, [*PUBLIC, "exposed"], "clingo")
         exposed = plain.pop("exposed")
-        for engine in ["clingo", "pydatalog"] if seed < 3 else ["clingo"]:
+        for engine in ["clingo", "auto", "pydatalog"] if seed < 3 else ["clingo", "auto"]:
             assert evaluate(knowledge.program, knowledge.facts, PUBLIC, engine) == plain, (seed, engine)
         assert {(b, a, used) for b, _, a, used in plain["uses_closure"]} == exposed, seed
         reach = plain["depends_on_all"]
