@@ -1,6 +1,6 @@
 """Measure up to what size `--engine auto` can use pyDatalog before a user would notice the wait.
 
-Prints the processor time of both engines on three shapes of rule, and the two limits for engine/datalog/evaluation.py.
+Prints the processor time of the three evaluators on three shapes of rule, and the two limits for engine/datalog/evaluation.py.
 """
 
 import time
@@ -8,7 +8,8 @@ from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
 
-from whywire.engine.datalog import grounder, rounds
+from whywire.engine.datalog import grounder, rounds, tables
+from whywire.engine.datalog.budget import TooLarge
 from whywire.engine.datalog.parser import parse_rules
 from whywire.engine.datalog.program import Program
 from whywire.engine.datalog.syntax import Relations
@@ -26,7 +27,7 @@ def seconds(work: Callable[[], object]) -> float:
     times = []
     for _ in range(5):
         start = time.process_time()
-        with suppress(rounds.TooLarge):
+        with suppress(TooLarge):
             work()
         times.append(time.process_time() - start)
     return sorted(times)[2]
@@ -38,18 +39,18 @@ def chains(edges: int, length: int) -> Relations:
 
 def main() -> None:
     programs = {name: Program(*parse_rules(f"edge(X, Y)\n{text}", name)) for name, text in SHAPES.items()}
-    print("facts", *(f"{name + ' ms':>17}" for name in programs), "  (pyDatalog / clingo)")
+    print("facts", *(f"{name + ' ms':>23}" for name in programs), "  (pyDatalog / tables / clingo)")
     most_facts = most_steps = 0
     for size in SIZES:
-        pairs = [
+        timed = [
             [
                 seconds(partial(engine.evaluate, program, chains(size, 3), ["goal"], None))
-                for engine in (rounds, grounder)
+                for engine in (rounds, tables, grounder)
             ]
             for program in programs.values()
         ]
-        print(f"{size:5}", *(f"{ours * 1000:9.1f} /{theirs * 1000:6.1f}" for ours, theirs in pairs))
-        if all(ours - theirs <= UNNOTICED for ours, theirs in pairs):
+        print(f"{size:5}", *(" /".join(f"{each * 1000:6.1f}" for each in three).rjust(23) for three in timed))
+        if all(pydatalog - min(others) <= UNNOTICED for pydatalog, *others in timed):
             most_facts = size
     print("\nsteps   ms lost before pyDatalog gives up on the closure of one long chain")
     for steps in SIZES:

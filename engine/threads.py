@@ -2,10 +2,9 @@
 
 import contextvars
 import os
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Sequence
 from functools import partial
-from typing import Any, TypeVar
+from typing import TypeVar
 
 from .clock import listening, progress
 
@@ -28,18 +27,6 @@ def in_threads(work: Callable[[Item], Answer], items: Sequence[Item], activity: 
             progress(activity, len(answers), len(items))
             answers.append(future.result())
         return answers
-    finally:
-        pool.shutdown(cancel_futures=True)
-
-
-@contextmanager
-def alongside() -> Iterator[Callable[[Callable[[], Any]], Callable[[], Any]]]:
-    """Gives a function that queues work for other threads, and returns a function that waits for its answer."""
-    from concurrent.futures import ThreadPoolExecutor
-
-    pool = ThreadPoolExecutor(2)
-    try:
-        yield lambda work: pool.submit(contextvars.copy_context().run, _quietly, work).result
     finally:
         pool.shutdown(cancel_futures=True)
 

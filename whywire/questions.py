@@ -1,7 +1,7 @@
 """Queries and audits, from what a user gives to what is shown."""
 
 import os
-from collections.abc import Callable, Collection, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import TYPE_CHECKING
 
 from .engine.datalog.syntax import Row
@@ -17,7 +17,7 @@ from .facts.readers.files import StrPath
 from .facts.readers.notices import Notify, ignore
 
 if TYPE_CHECKING:
-    from .engine.diagnosis.findings import Diagnosis
+    from .engine.diagnosis.findings import Cause, Diagnosis
     from .engine.kernel.snapshot import Snapshot
 
 CheckIds = str | Iterable[str]
@@ -33,10 +33,10 @@ def state_knowledge(snapshot: "Snapshot") -> Knowledge:
     from .engine.diagnosis.diagnosing import diagnose_all
     from .engine.kernel.knowledge import kernel_knowledge
 
-    def diagnosed() -> Collection[Row]:
+    def diagnosed() -> "dict[Row, Cause | None]":
         text = "it lost its wires, and has not been started or refreshed since"
-        idle = [(key, "not-refreshed", key, key, text, "") for key in snapshot.awaiting_refresh]
-        return [*_diagnosed(snapshot.problem, diagnose_all(snapshot.problem, snapshot.once_refreshed)), *idle]
+        idle = {(key, "not-refreshed", key, key, text): None for key in snapshot.awaiting_refresh}
+        return _diagnosed(snapshot.problem, diagnose_all(snapshot.problem, snapshot.once_refreshed)) | idle
 
     return kernel_knowledge(snapshot, diagnosed)
 
@@ -65,18 +65,15 @@ def check_fail_on(level: str) -> str:
     return level
 
 
-def _diagnosed(problem: Problem, diagnoses: Mapping[str, "Diagnosis"]) -> Collection[Row]:
-    """As rules/vocabulary/support/common.dl declares it."""
+def _diagnosed(problem: Problem, diagnoses: Mapping[str, "Diagnosis"]) -> "dict[Row, Cause | None]":
     facts = problem.facts
     if not diagnoses:
-        return ()
+        return {}
     from .reports.causes import cause_kind, cause_sentence, cause_subject
 
-    rows: list[Row] = []
+    rows: dict[Row, Cause | None] = {}
     for bundle, diagnosis in diagnoses.items():
         for cause in diagnosis.causes:
             words = cause_kind(facts, cause), cause.bundle, cause_subject(facts, cause)
-            steps = [step for chain in (cause.path, *cause.sides) for step in chain]
-            keys = [*(key for step in steps for key in (step.requirement, step.capability)), cause.subject]
-            rows.append((bundle, *words, cause_sentence(facts, cause, bundle), "\n".join(keys)))
+            rows.setdefault((bundle, *words, cause_sentence(facts, cause, bundle)), cause)
     return rows

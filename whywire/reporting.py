@@ -11,7 +11,6 @@ from .engine.diagnosis.findings import Diagnosis
 from .engine.query.knowledge import Knowledge
 from .engine.survey.ranking import rank
 from .engine.survey.surveying import Survey, details_of, with_fixes
-from .engine.threads import alongside
 from .facts.model import Notice
 from .facts.readers.decoding import Document
 from .questions import repository_knowledge, run_audit
@@ -77,17 +76,12 @@ def _report(
     wishes: Wishes,
 ) -> Report:
     problem, wiring = resolution._problem, resolution._wiring
-    with alongside() as meanwhile:
-        details = meanwhile(lambda: details_of(problem, wiring))
-        order = meanwhile(lambda: StartOrder(problem, wiring))
-        meanwhile(lambda: resolution._bundles_table)
-        diagnoses = diagnosed()  # before the audit, which would otherwise find them a second time
-        found = meanwhile(
-            lambda: run_audit(knowledge, list(wishes.rules), wishes.select, wishes.ignore, wishes.baseline)
-        )
-        ranking = rank(problem, wiring, diagnoses)
-        if wishes.fixes:
-            diagnoses = with_fixes(problem, wiring, diagnoses)
-        progress("auditing")
-        survey = Survey(problem, wiring, diagnoses, wishes.fixes, ranking, details())
-        return Report(survey, resolution, order(), notices, {"findings": Audit(found()).table, **further}, wishes.title)
+    diagnoses = diagnosed()
+    findings = run_audit(knowledge, list(wishes.rules), wishes.select, wishes.ignore, wishes.baseline)
+    ranking = rank(problem, wiring, diagnoses)
+    if wishes.fixes:
+        diagnoses = with_fixes(problem, wiring, diagnoses)
+    progress("gathering the report")
+    survey = Survey(problem, wiring, diagnoses, wishes.fixes, ranking, details_of(problem, wiring))
+    tables = {"findings": Audit(findings).table, **further}
+    return Report(survey, resolution, StartOrder(problem, wiring), notices, tables, wishes.title)

@@ -3,11 +3,9 @@
 from collections.abc import Iterable, Iterator
 
 from ...facts.errors import OutOfTime
-from ...facts.relations import declarer
 from ..clock import progress
-from ..datalog.graph import reachable
 from ..resolver.parts import Links
-from ..resolver.problem import Problem, Wiring
+from ..resolver.problem import Problem, Wiring, column
 from .causes import conflicts, neighbourhood, resolved_or_none, supposing_mended
 from .dropped import dropped
 from .findings import Cause, Diagnosis, Fix
@@ -103,23 +101,7 @@ def _only_doomed(problem: Problem, doom: Doom) -> set[str]:
     """Doomed bundles that have no other cause, found by one search in which everything missing is supposed mended."""
     if not doom.missing:
         return set()
-    # A bundle that took a doomed provider where it had a choice may owe its place to the mending of another's cause.
-    # So it is not offered one, unless further rules say what is hidden.
-    avoided = [
-        (key, match)
-        for key, matches in problem.facts.matches.items()
-        if key not in doom.starved and not problem.facts.requirements[key].optional
-        for match in matches
-        if declarer(match) in doom and declarer(match) != declarer(key)
-    ]
-    wiring = resolved_or_none(problem.supposing(waived=[(key,) for key in doom.missing], hidden=avoided))
-    users: dict[str, list[str]] = {}
-    lucky = []
-    for space, requirement, supplier, capability in wiring.wires:
-        if not problem.facts.requirements[requirement].optional:
-            for provider in {supplier, declarer(capability)}:
-                users.setdefault(provider, []).extend({space, declarer(requirement)})
-                own = provider in (space, declarer(requirement))
-                if provider in doom and requirement not in doom.starved and not own:
-                    lucky += [space, declarer(requirement)]
-    return {key for key in wiring.resolved if key in doom} - set(reachable(lucky, lambda key: users.get(key, ())))
+    topics = ["diagnosis/only_doomed.dl"]
+    avoided = sorted(problem.derive("avoidable", topics=topics)["avoidable"])
+    wiring = resolved_or_none(problem.supposing(waived=column(doom.missing), hidden=avoided))
+    return {bundle for (bundle,) in problem.derive("only_doomed", wiring=wiring, topics=topics)["only_doomed"]}

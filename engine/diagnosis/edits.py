@@ -20,8 +20,8 @@ def proposals(facts: BundleFacts, cause: Cause) -> list[Edit]:
     edits = _for_missing(facts, cause) if cause.kind == "missing" else _for_conflict(facts, cause)
     distinct: list[Edit] = []
     for edit in edits:
-        if edit.bundle != facts.system or edit.kind == "platform":
-            distinct += [edit] * all(edit[:5] != other[:5] for other in distinct)
+        if (edit.bundle != facts.system or edit.kind == "platform") and edit not in distinct:
+            distinct.append(edit)
     return sorted(distinct, key=lambda edit: KINDS.index(edit.kind))
 
 
@@ -116,7 +116,7 @@ def _accepting(facts: BundleFacts, key: str, wanted: str, kind: str = "") -> Edi
         del directives["filter"]
     only_version = not added and all(is_version_term(requirement, term) for term in failing)
     kind = kind or ("widen" if only_version else "amend")
-    return Edit(kind, declarer(key), key, requirement._replace(directives=directives), capability=wanted)
+    return Edit(kind, declarer(key), key, requirement._replace(directives=directives))
 
 
 def _equals(capability: Capability, attribute: str) -> str:
@@ -145,4 +145,4 @@ def _importing_own(facts: BundleFacts, export: str, involved: set[str]) -> Itera
     low, high = min([*versions, capability.version]), max([*versions, capability.version])
     terms = VersionRange(Version(low.major, low.minor), Version(high.major + 1)).filter_terms("version")
     wanted = plain._replace(directives={"filter": f"(&{plain.directives['filter']}{terms})"})
-    yield Edit("import", owner, f"{export}+", wanted, capability=export)
+    yield Edit("import", owner, f"{export}+", wanted)

@@ -63,7 +63,6 @@ class Edit(NamedTuple):
     requirement: str = ""  # the one that is changed, or that is to be met
     replacement: Requirement | None = None
     supposed: Bundle | None = None  # a provider that is not known to exist
-    capability: str = ""
 
 
 class Fix(NamedTuple):

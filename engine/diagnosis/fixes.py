@@ -66,11 +66,11 @@ class Fixer:
         for _ in range(_MOST_ROUNDS):
             before = len(edits)
             for cause in _most_demanding_first(problem, causes):
-                edit = self._best_edit(problem, cause, causes, reluctant)
-                if edit and not _covered(problem, edit, edits):
-                    edits.append(edit)
-                    edits += [more for more in _further_rivals(problem, cause, edit) if more not in edits]
-                    spare += [edit] * (before > 0 or _avoidable(problem, cause))
+                best = self._best_edits(problem, cause, causes, reluctant)
+                if best and not _covered(problem, best[0], edits):
+                    edits += [edit for edit in best if edit not in edits]
+                    if before or _avoidable(problem, cause):
+                        spare.append(best[0])
             if len(edits) == before:
                 return None
             if fix := self._tried(edits):
@@ -79,19 +79,19 @@ class Fixer:
             causes = self._causes_in(problem)
         return None
 
-    def _best_edit(self, problem: Problem, cause: Cause, causes: Sequence[Cause], reluctant: bool) -> Edit | None:
-        """The first that is enough when the other causes are supposed mended."""
+    def _best_edits(self, problem: Problem, cause: Cause, causes: Sequence[Cause], reluctant: bool) -> list[Edit]:
+        """The first that is enough when the other causes are supposed mended, or else the last, and those it brings."""
         edits = proposals(problem.facts, cause)
         if not reluctant and cause.kind == "missing":
             edits.sort(key=lambda edit: edit.kind != "optional")
         rest = supposing_mended(problem, [other for other in causes if other is not cause])
+        together: list[Edit] = []
         for edit in edits:
-            if cause.kind == "missing" and edit.kind in _SURE:
-                return edit
-            edited = self._edited(rest, [edit, *_further_rivals(problem, cause, edit)])
-            if self._bundle in resolved_or_none(edited).resolved:
-                return edit
-        return edits[-1] if edits else None
+            together = [edit, *_further_rivals(problem, cause, edit)]
+            is_sure = cause.kind == "missing" and edit.kind in _SURE
+            if is_sure or edit is edits[-1] or self._bundle in resolved_or_none(self._edited(rest, together)).resolved:
+                break
+        return together
 
     def _pruned(self, fix: Fix, spare: list[Edit]) -> Fix:
         for edit in reversed(spare):

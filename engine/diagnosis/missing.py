@@ -29,7 +29,6 @@ class Doom:
         for bundle, requirement in sorted(self._found["root_cause"], key=lambda row: order[row[1]]):
             self._roots.setdefault(bundle, []).append(requirement)
         self.missing: list[str] = sorted(requirement for _, requirement in self._found["missing"])
-        self.starved: set[str] = {*self.missing, *(row[1] for row in self._found["waits_for"])}
 
     def __contains__(self, bundle: str) -> bool:
         return bundle in self._roots

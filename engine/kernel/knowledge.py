@@ -1,13 +1,11 @@
 """A kernel's state, for queries and audits."""
 
 from collections import ChainMap
-from collections.abc import Callable, Collection
 from typing import Any
 
 from .. import rulebook
-from ..datalog.syntax import Row
 from ..query.knowledge import Knowledge
-from ..query.vocabulary import knowledge_of
+from ..query.vocabulary import Diagnosed, knowledge_of
 from .snapshot import Snapshot
 
 PUBLIC = {
@@ -31,7 +29,7 @@ PUBLIC = {
 }
 
 
-def kernel_knowledge(snapshot: Snapshot, diagnosed: Callable[[], Collection[Row]]) -> Knowledge:
+def kernel_knowledge(snapshot: Snapshot, diagnosed: Diagnosed) -> Knowledge:
     """All that is known of a repository, for the installed bundles and their wires, and the kernel's own besides."""
     plain = knowledge_of(snapshot.problem, lambda: snapshot.wiring, diagnosed)
     places = {key: each.location for key, (_, each) in snapshot.services.published.items()}

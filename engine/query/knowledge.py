@@ -1,6 +1,6 @@
 """What queries and audits run on."""
 
-from collections.abc import Callable, Collection, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from types import MappingProxyType
 from typing import NamedTuple
 
@@ -8,7 +8,7 @@ from ...facts.location import Location
 from ...facts.relations import BundleFacts
 from .. import rulebook
 from ..datalog.program import Program
-from ..datalog.syntax import Relations, Row, Signature
+from ..datalog.syntax import Relations, Row, Signature, Term
 
 
 class Knowledge(NamedTuple):
@@ -21,6 +21,8 @@ class Knowledge(NamedTuple):
     engine: str = "auto"
     audits: tuple[str, ...] = ()  # the folders under rules/ that hold the built-in checks
     places: Mapping[str, Location] = MappingProxyType({})  # where further values in the rows were read from
+    # The requirements and capabilities that a given row rests on and does not name. It is asked only for a proof.
+    grounds: Callable[[str, tuple[Term, ...]], Iterable[str]] = lambda predicate, row: ()
 
 
 def public_predicates(*topics: str) -> Mapping[str, Signature]:

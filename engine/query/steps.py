@@ -87,7 +87,10 @@ def _built_in_premises(proof: Proof, knowledge: Knowledge) -> tuple[list[Proof],
         if part.rule and name != own and name in knowledge.public:
             premises.append(part)
         else:
-            named = (line for term in literal.terms if isinstance(term, str) for line in term.split("\n"))
+            named = [
+                *knowledge.grounds(name, literal.terms),
+                *(term for term in literal.terms if isinstance(term, str)),
+            ]
             keys += [key for key in named if key in facts.requirements or key in facts.capabilities]
             pairs = zip(part.rule.body if part.rule else (), part.premises, strict=True)
             # A guard saves work, and is no part of the reason.
