@@ -148,7 +148,13 @@ def main() -> None:
         folder = Path(scratch)
         # In a process of their own, to keep this one small.
         subprocess.run([sys.executable, Path(__file__).with_name("workloads.py"), SDK, folder], check=True)
-        large = {"ten copies": folder / "ten.xml.gz", "archive": folder / "archive.xml.gz", "chain": folder / "chain"}
+        large = {
+            "ten copies": folder / "ten.xml.gz",
+            "three releases": folder
+            / "small-archive.xml.gz",  # which Equinox finishes, so that the counts can be compared
+            "five releases": folder / "archive.xml.gz",
+            "chain": folder / "chain",
+        }
         if "resolve" in args.parts:
             show(against_equinox(large, args.runs))
         if "commands" in args.parts:

@@ -1,6 +1,6 @@
 """Measure up to what size `--engine auto` can use pyDatalog before a user would notice the wait.
 
-Prints the processor time of the three evaluators on three shapes of rule, and the two limits for engine/datalog/evaluation.py.
+Prints the processor time of each evaluator on three shapes of rule, and the limits for engine/datalog/evaluation.py.
 """
 
 import time
@@ -15,7 +15,7 @@ from whywire.engine.datalog.program import Program
 from whywire.engine.datalog.syntax import Relations
 
 UNNOTICED = 0.05  # seconds. A wait is felt from about 0.1, and a command may evaluate more than once.
-SIZES = (25, 50, 100, 150, 200, 300, 400, 600, 800, 1200, 1600)
+SIZES = (25, 50, 100, 150, 200, 300, 400, 600, 800, 1200, 1600, 2400, 3200)
 SHAPES = {
     "join": "goal(X, Z) <= edge(X, Y) & edge(Y, Z) & (X != Z)",
     "negation": "start(X) <= edge(X, _)\ngoal(X, Y) <= edge(X, Y) & ~start(Y)",

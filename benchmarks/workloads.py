@@ -95,6 +95,7 @@ def chain(length: int, folder: Path) -> Path:
 if __name__ == "__main__":
     sdk, into = map(Path, sys.argv[1:])
     renamed_copies(sdk, 10, into / "ten.xml.gz")
+    release_archive(sdk, 3, into / "small-archive.xml.gz")
     release_archive(sdk, 5, into / "archive.xml.gz")
     without(sdk, "org.eclipse.equinox.preferences", into / "sdk-less-one.xml.gz")
     chain(5000, into / "chain")

@@ -85,6 +85,12 @@ def escape(value: str) -> str:
     return value.replace("\\", "\\\\").replace("*", "\\*").replace("(", "\\(").replace(")", "\\)")
 
 
+def conjunction(*filters: Filter | None) -> str:
+    """The text of a filter that asks for all that these do, each term once. Empty if they ask for nothing."""
+    terms = dict.fromkeys(str(term) for each in filters if each for term in each.terms())
+    return f"(&{''.join(terms)})" if terms else ""
+
+
 @lru_cache(maxsize=1 << 17)
 def parse_filter(text: str) -> Filter:
     parsed, end = _parse(text, 0, 0)

@@ -1,4 +1,4 @@
-"""One door to the two evaluators."""
+"""One door to the evaluators. Under auto each hands on what is too large for it: pyDatalog, the tables, clingo."""
 
 from collections.abc import Collection, Iterable
 from contextlib import suppress
@@ -14,7 +14,7 @@ ENGINES = ("auto", "pydatalog", "clingo")
 
 # Measured by benchmarks/threshold.py; docs/performance.md has the figures.
 MOST_FACTS_FOR_PYDATALOG = 300
-MOST_STEPS_FOR_PYDATALOG = 800  # few facts can have a huge result, so pyDatalog may also give up on the way
+MOST_STEPS_FOR_PYDATALOG = 1200  # few facts can have a huge result, so pyDatalog may also give up on the way
 
 
 def check_engine(engine: str) -> str:

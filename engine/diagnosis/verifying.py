@@ -1,7 +1,5 @@
 """The chains behind what a given wiring breaks."""
 
-from ...facts.relations import declarer
-from ..datalog.graph import reachable
 from ..resolver.problem import Violation
 from ..resolver.stated import Checked
 from .chains import Chains
@@ -13,11 +11,6 @@ def sides_of_violations(checked: Checked) -> dict[Violation, tuple[Chain, ...]]:
     if not shown:
         return {}
     # Only what these bundles are wired to, and its fragments, can be a part of a chain.
-    onward: dict[str, set[str]] = {}
-    for space, requirement, supplier, capability in checked.wiring.wires:
-        onward.setdefault(space, set()).update((declarer(requirement), supplier, declarer(capability)))
-        if checked.problem.facts.bundles[space].fragment:
-            onward.setdefault(supplier, set()).add(space)
-    nearby = set(reachable((bundle for _, bundle, _ in shown), lambda key: onward.get(key, ())))
+    nearby = checked.wiring.reach(checked.problem.facts, (bundle for _, bundle, _ in shown))
     chains = Chains(checked.problem, checked.wiring.only(nearby), [])
     return {violation: chains.sides(violation) for violation in shown}

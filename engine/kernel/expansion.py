@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from ...facts.artefacts.libraries import IMPORT_BUNDLE, IMPORT_LIBRARY, Import, Library, parse_imports, parse_libraries
 from ...facts.errors import InputError
-from ...facts.filter import escape
+from ...facts.filter import conjunction, escape
 from ...facts.loading import Inventory
 from ...facts.location import Location
 from ...facts.model import PACKAGE, Bundle, Capability, Notice, Requirement
@@ -181,9 +181,8 @@ def _merged(own: Sequence[Requirement], added: list[Requirement]) -> tuple[Requi
             merged.append(new)
             continue
         old = merged[index]
-        terms = dict.fromkeys(str(term) for each in (old, new) if each.filter for term in each.filter.terms())
         kept = {name: value for name, value in old.directives.items() if name != "resolution" or new.optional}
-        merged[index] = old._replace(directives=kept | {"filter": f"(&{''.join(terms)})"})
+        merged[index] = old._replace(directives=kept | {"filter": conjunction(old.filter, new.filter)})
     return tuple(merged)
 
 

@@ -9,6 +9,7 @@ from ...facts.model import HOST
 from ...facts.relations import BundleFacts, declarer
 from .. import rulebook
 from ..datalog.evaluation import evaluate
+from ..datalog.graph import reachable
 from ..datalog.program import Program
 from ..datalog.syntax import Relations, Row
 
@@ -29,6 +30,15 @@ class Wiring(NamedTuple):
 
     def only(self, bundles: Collection[str]) -> "Wiring":
         return Wiring(self.resolved.intersection(bundles), frozenset(w for w in self.wires if w[0] in bundles))
+
+    def reach(self, facts: BundleFacts, starts: Iterable[str]) -> set[str]:
+        """These and all that they are wired to, however indirectly, each host with its fragments."""
+        onward: dict[str, list[str]] = {}
+        for space, requirement, supplier, capability in self.wires:
+            onward.setdefault(space, []).extend((declarer(requirement), supplier, declarer(capability)))
+            if facts.requirements[requirement].namespace == HOST:
+                onward.setdefault(supplier, []).append(space)
+        return set(reachable(starts, lambda key: onward.get(key, ())))
 
     def without(self, bundles: Collection[str]) -> "Wiring":
         return Wiring(self.resolved.difference(bundles), frozenset(w for w in self.wires if w[0] not in bundles))

@@ -13,7 +13,6 @@ from typing import Any, NamedTuple
 from ...facts.model import HOST
 from ...facts.relations import BundleFacts, declarer
 from ..clock import progress
-from ..datalog.graph import reachable
 from ..diagnosis.causes import resolved_or_none, supposing_mended
 from ..diagnosis.findings import NEVER, Cause, Diagnosis
 from ..resolver.parts import Links
@@ -112,13 +111,8 @@ class Outcomes:
     def _within_reach(self, freed: Iterable[str]) -> set[str]:
         """The resolved bundles that these could be wired to, with all that their class spaces hold."""
         facts, freed = self._problem.facts, set(freed)
-        onward: dict[str, list[str]] = {}
-        for space, requirement, supplier, capability in self._wiring.wires:
-            onward.setdefault(space, []).extend((supplier, declarer(capability)))
-            if facts.requirements[requirement].namespace == HOST:
-                onward.setdefault(supplier, []).append(space)
         offers = {declarer(c) for key, matches in facts.matches.items() if declarer(key) in freed for c in matches}
-        return set(reachable([facts.system, *offers & self._resolved], lambda key: onward.get(key, ())))
+        return self._wiring.reach(facts, [facts.system, *offers & self._resolved])
 
     def _searched(self, roots: Supposition) -> Outcome:
         touched = {declarer(key) for root in roots for key in root.supplies}

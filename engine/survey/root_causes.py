@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator, Mapping
 from typing import NamedTuple
 
+from ...facts.filter import conjunction
 from ...facts.matching import Matcher
 from ...facts.model import BUNDLE, ENVIRONMENT, HOST, NATIVE, Bundle, Capability, Requirement
 from ...facts.relations import BundleFacts, declarer
@@ -125,8 +126,8 @@ def _fewest(requirements: list[Requirement]) -> list[Requirement]:
 
 
 def _both(one: Requirement, other: Requirement) -> Requirement:
-    terms = dict.fromkeys(str(term) for each in (one, other) if each.filter for term in each.filter.terms())
-    return one._replace(directives={"filter": f"(&{''.join(terms)})"}) if terms else one
+    text = conjunction(one.filter, other.filter)
+    return one._replace(directives={"filter": text}) if text else one
 
 
 def _capabilities(wanted: Requirement, namesakes: Iterable[Requirement]) -> tuple[Capability, ...]:

@@ -4,7 +4,7 @@ import random
 
 import pytest
 from manifests import manifest, problem
-from tangles import tangle
+from tangles import EVERYTHING, tangle
 
 import whywire
 from whywire import rules
@@ -122,20 +122,26 @@ def assert_presuming_changes_nothing(problems, monkeypatch):
 
 def supposing_something(posed, rng):
     some = rng.sample(sorted(posed.facts.bundles)[:-1], 3)
-    match rng.randrange(3):
+    match rng.randrange(4):
         case 0:
             return posed._replace(pinned=resolving.best_wiring(posed.only(some)))
         case 1:
             return posed.supposing(
                 wanted=column(some[:1]), waived=column(rng.sample(sorted(posed.facts.requirements), 2))
             )
+        case 2:
+            return posed.supposing(on_demand=column(some))
     found = sorted(violations(posed, any_wiring(posed, rng)))
     return posed.supposing(excused=rng.sample(found, len(found) // 2))
 
 
 @pytest.mark.parametrize("model", rules.MODELS)
 def test_presuming_changes_nothing_whatever_is_supposed(model, monkeypatch):
-    problems = [problem(*tangle(seed), model=model, engine="clingo") for seed in range(100, 160)]
+    problems = [
+        problem(*tangle(seed, features, bundles=9), model=model, engine="clingo")
+        for seed in range(100, 130)
+        for features in (EVERYTHING, {"require", "singleton", "capability"})
+    ]
     rng = random.Random(0)
     assert_presuming_changes_nothing([supposing_something(posed, rng) for posed in problems], monkeypatch)
 
