@@ -1,4 +1,4 @@
-"""What makes a program one that both engines can evaluate."""
+"""What makes a program one that every engine can evaluate."""
 
 from collections.abc import Mapping
 

@@ -1,8 +1,9 @@
 """The search for legal wirings, in clingo.
 
-Grounding the uses closure over every possible wiring is what makes resolving slow. So the search starts without it,
-checks each wiring that it finds against the rules, and grounds the closure only along the packages that led to a
-conflict. What it adds is always a part of the plain rules, so it never loses a legal wiring.
+Grounding every wire, and the uses closure over them, is what makes resolving slow. So the search starts with most wires
+presumed and no closure, and checks each wiring that it finds against the rules. It then opens the requirements whose
+presumption failed, and grounds the closure along the packages that led to a conflict. What it adds is always a part of
+the plain rules, so it never loses a legal wiring.
 """
 
 from collections import ChainMap

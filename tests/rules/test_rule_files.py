@@ -3,10 +3,10 @@
 import random
 
 import pytest
-from manifests import manifest, problem
-from tangles import EVERYTHING, tangle
+from manifests import problem
+from shortcuts import any_wiring, presume_nothing
+from tangles import tangle
 
-import whywire
 from whywire import rules
 from whywire.engine import rulebook
 from whywire.engine.datalog.checks import check
@@ -14,21 +14,10 @@ from whywire.engine.datalog.evaluation import evaluate
 from whywire.engine.datalog.tables import Tables
 from whywire.engine.resolver import resolving, splitting
 from whywire.engine.resolver.checking import violations
-from whywire.engine.resolver.problem import Wiring, column
+from whywire.engine.resolver.problem import column
 from whywire.engine.resolver.search import Search
 
 TOPICS = ("diagnosis", "stated")
-
-
-def any_wiring(posed, rng):
-    """Mostly plausible, and seldom legal."""
-    found = posed._replace(engine="clingo").derive("viable", "may_bind", "option")
-    wires = set()
-    for space, requirement in sorted(found["may_bind"]):
-        options = sorted(option for option in found["option"] if option[0] == requirement)
-        if options and rng.random() < 0.9:
-            wires.add((space, *rng.choice(options)))
-    return Wiring(frozenset(key for (key,) in found["viable"]), frozenset(wires))
 
 
 @pytest.mark.parametrize("model", rules.MODELS)
@@ -72,11 +61,6 @@ def test_the_narrowed_check_finds_what_the_plain_rules_find(model):
     assert kinds >= {"uses", "unwired", "singleton", "dangling", "fragment-import"}
 
 
-def presume_nothing(monkeypatch):
-    resolution = rulebook.resolution
-    monkeypatch.setattr(rulebook, "resolution", lambda *topics: resolution(*topics).given("presumed"))
-
-
 def take_no_shortcuts(monkeypatch):
     presume_nothing(monkeypatch)
     monkeypatch.setattr(rulebook, "narrowed", lambda program, name: program)
@@ -105,59 +89,3 @@ def test_resolving_part_by_part_gives_the_same_wiring(monkeypatch):
     at_once = resolving.best_wiring(posed)
     monkeypatch.setattr(splitting, "_SMALLEST_PART", 10)
     assert splitting.part_by_part(posed, resolving._at_once) == at_once
-
-
-def outcome(posed):
-    """Which of two hosts supplies a fragment's capability is a tie that nothing settles."""
-    wiring = Search(posed, "forbid", "rank").find()
-    return wiring and (wiring.resolved, {(*wire[:2], wire[3]) for wire in wiring.wires})
-
-
-def assert_presuming_changes_nothing(problems, monkeypatch):
-    assert sum(len(posed.derive("presumed")["presumed"]) for posed in problems) > len(problems)
-    presuming = list(map(outcome, problems))
-    presume_nothing(monkeypatch)
-    assert list(map(outcome, problems)) == presuming
-
-
-def supposing_something(posed, rng):
-    some = rng.sample(sorted(posed.facts.bundles)[:-1], 3)
-    match rng.randrange(4):
-        case 0:
-            return posed._replace(pinned=resolving.best_wiring(posed.only(some)))
-        case 1:
-            return posed.supposing(
-                wanted=column(some[:1]), waived=column(rng.sample(sorted(posed.facts.requirements), 2))
-            )
-        case 2:
-            return posed.supposing(on_demand=column(some))
-    found = sorted(violations(posed, any_wiring(posed, rng)))
-    return posed.supposing(excused=rng.sample(found, len(found) // 2))
-
-
-@pytest.mark.parametrize("model", rules.MODELS)
-def test_presuming_changes_nothing_whatever_is_supposed(model, monkeypatch):
-    problems = [
-        problem(*tangle(seed, features, bundles=9), model=model, engine="clingo")
-        for seed in range(100, 130)
-        for features in (EVERYTHING, {"require", "singleton", "capability"})
-    ]
-    rng = random.Random(0)
-    assert_presuming_changes_nothing([supposing_something(posed, rng) for posed in problems], monkeypatch)
-
-
-def test_presuming_changes_nothing_in_a_real_repository(shared, monkeypatch):
-    posed = whywire.load(shared / "corpora" / "eclipse-tangled.xml.gz")._problem
-    assert_presuming_changes_nothing([posed], monkeypatch)
-
-
-def test_a_presumed_wire_gives_way_to_the_next_option_when_its_provider_fails():
-    posed = problem(
-        manifest("lib;singleton:=true", "1", exports="lib"),
-        manifest("lib;singleton:=true", "2"),
-        manifest("new", exports="api;version=2", imports="lib"),
-        manifest("old", exports="api;version=1"),
-        manifest("app", imports="api"),
-    )
-    assert [wire[2] for wire in posed.derive("presumed")["presumed"] if wire[0] == "app@1.0.0"] == ["new@1.0.0"]
-    assert [wire[2] for wire in Search(posed, "forbid", "rank").find().wires] == ["old@1.0.0"]

@@ -1,0 +1,20 @@
+"""For holding the search's shortcuts equal to the plain rules."""
+
+from whywire.engine import rulebook
+from whywire.engine.resolver.problem import Wiring
+
+
+def any_wiring(posed, rng):
+    """Mostly plausible, and seldom legal."""
+    found = posed._replace(engine="clingo").derive("viable", "may_bind", "option")
+    wires = set()
+    for space, requirement in sorted(found["may_bind"]):
+        options = sorted(option for option in found["option"] if option[0] == requirement)
+        if options and rng.random() < 0.9:
+            wires.add((space, *rng.choice(options)))
+    return Wiring(frozenset(key for (key,) in found["viable"]), frozenset(wires))
+
+
+def presume_nothing(monkeypatch):
+    resolution = rulebook.resolution
+    monkeypatch.setattr(rulebook, "resolution", lambda *topics: resolution(*topics).given("presumed"))
