@@ -2,7 +2,7 @@
 
 import operator
 import re
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import lru_cache
 from typing import Any, NamedTuple
 
@@ -83,6 +83,11 @@ class Filter(NamedTuple):
 def escape(value: str) -> str:
     """A value as it must be written inside a filter to stand for itself."""
     return value.replace("\\", "\\\\").replace("*", "\\*").replace("(", "\\(").replace(")", "\\)")
+
+
+def joined(connective: str, terms: Sequence[str]) -> str:
+    """The text of a filter that joins these with & or |. One stands alone, and none is the empty text."""
+    return f"({connective}{''.join(terms)})" if len(terms) > 1 else "".join(terms)
 
 
 def conjunction(*filters: Filter | None) -> str:

@@ -11,7 +11,7 @@ from .profile import DEFAULT_JAVA, check_release
 from .readers.collector import Collector
 from .readers.decoding import Document
 from .readers.files import StrPath
-from .readers.notices import Notify
+from .readers.notices import Notify, duplicate
 from .system import read_system, with_system
 
 _CAUSES_SHOWN = 5
@@ -76,8 +76,7 @@ def _once_each(bundles: list[Bundle], notify: Notify) -> list[Bundle]:
             first[bundle.id] = bundle
     for bundle in bundles:
         if (kept := first[bundle.id]) is not bundle:
-            message = f"{bundle.name} {bundle.version} is a duplicate of the one in {kept.location}, which is used"
-            notify(Notice("duplicate", message, bundle.location, skipped=True))
+            notify(duplicate(f"{bundle.name} {bundle.version}", bundle.location, kept.location))
     return list(first.values())
 
 

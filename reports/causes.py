@@ -126,12 +126,13 @@ def chains(cause: Cause) -> dict[str, Chain]:
 def step_record(facts: BundleFacts, step: Step) -> dict[str, Any]:
     location = step_location(facts, step)
     requirement = facts.requirements.get(step.requirement)
+    what, whom, _ = step_cells(facts, step)
     return {
         "bundle": declarer(step.requirement or step.capability),
         "action": "requires" if requirement else "uses" if step.used else "exports",
         "subject": subject(requirement) if requirement else step.used or facts.capabilities[step.capability].name,
         "provider": declarer(step.capability) if requirement and step.capability else None,
-        "text": " ".join(filter(None, step_cells(facts, step)[:2])).replace(" no provider", ": no provider"),
+        "text": (" " if step.capability else ": ").join(filter(None, (what, whom))),
         "file": location.path,
         "line": location.line,
     }

@@ -27,8 +27,6 @@ from .wording import subject
 if TYPE_CHECKING:
     import pandas as pd
 
-__all__ = ["Explanation", "cause_kind", "cause_sentence", "cause_subject"]
-
 _CAUSE_COLUMNS = ("kind", "bundle", "subject", "verdict", "message", "file", "line")
 _STEP_COLUMNS = ("bundle", "action", "subject", "provider", "text", "file", "line")
 _EDIT_COLUMNS = ("kind", "bundle", "subject", "range", "supposed", "message", "file", "line")

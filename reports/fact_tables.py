@@ -4,7 +4,7 @@ import csv
 import io
 from collections.abc import Iterator
 
-from ..facts.filter import Filter, parse_filter
+from ..facts.filter import Filter, joined, parse_filter
 from ..facts.loading import Inventory
 from ..facts.location import Location
 from ..facts.model import BUNDLE, HOST, PACKAGE, SYSTEM_ALIAS, Bundle, Capability, Requirement, version_attribute
@@ -107,8 +107,7 @@ def _name_range_and_rest(requirement: Requirement, test: Filter) -> Cells:
     if set(bounds) <= set(terms) and (range_.high is not None or range_.includes_low):
         cells["range"] = str(range_)
         terms = [term for term in terms if term not in bounds]
-    rest = [str(term) for term in terms]
-    return cells | {"filter": f"(&{''.join(rest)})" if len(rest) > 1 else "".join(rest)}
+    return cells | {"filter": joined("&", [str(term) for term in terms])}
 
 
 def _origin(location: Location, bundle: Bundle | None = None) -> Cells:

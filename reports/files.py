@@ -12,9 +12,13 @@ from ..facts.errors import WhywireError
 from ..facts.readers.files import StrPath
 
 
+def encoded(text: str) -> bytes:
+    """As UTF-8, with its line ends as they are. The name of a file in it need not be valid Unicode."""
+    return text.encode(errors="backslashreplace")
+
+
 def write_file(path: StrPath, content: str | bytes) -> None:
-    """Text is written as UTF-8, with its line ends as they are."""
-    data = content.encode(errors="backslashreplace") if isinstance(content, str) else content
+    data = encoded(content) if isinstance(content, str) else content
     with replacing_file(path) as draft:
         draft.write_bytes(data)
 

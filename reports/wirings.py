@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 from ..engine.diagnosis.findings import Step
 from ..engine.resolver.enumeration import Enumerated
 from ..engine.resolver.problem import Wire
+from ..facts.readers.wiring import FORMAT_VERSION
 from ..facts.relations import BundleFacts
 from .causes import step_cells
 from .graphs import Drawable, Graph
@@ -41,6 +42,7 @@ class Wirings(Result, Drawable):
         """Each of the wirings is a wiring file in itself."""
         wirings = [
             {
+                "format_version": FORMAT_VERSION,
                 "bundles": [
                     {"name": bundle.name, "version": str(bundle.version), "resolved": True}
                     for key, bundle in self._facts.bundles.items()

@@ -19,7 +19,8 @@ class ServiceFacts:
         "declares_service",
         "declares_reference",
         "service_property",
-        "service_precedence",
+        "service_position",
+        "stated_ranking",
         "service_matches",
         "mandatory_reference",
         "multiple_reference",
@@ -47,9 +48,10 @@ class ServiceFacts:
                 return [
                     (key, name, text) for key, (_, s) in published for name in s.properties for text in texts(s, name)
                 ]
-            case "service_precedence":
-                ranked = sorted(self.published, key=lambda key: -_ranking(self.published[key][1]))
-                return [(key, place) for place, key in enumerate(ranked)]
+            case "service_position":
+                return [(key, place) for place, key in enumerate(self.published)]
+            case "stated_ranking":
+                return [(key, rank) for key, (_, s) in published if isinstance(rank := s.properties.get(RANKING), int)]
             case "service_matches":
                 return self._matches()
         flag = predicate.removesuffix("_reference")
@@ -82,11 +84,6 @@ def _keep(kept: dict[str, tuple[str, _Item]], bundle: str, items: tuple[_Item, .
             repeat += 1
             key = f"{bundle}/{item.name}#{repeat}"
         kept[key] = bundle, item
-
-
-def _ranking(service: Service) -> int:
-    """One that is not a whole number counts as 0, as in a framework."""
-    return value if isinstance(value := service.properties.get(RANKING), int) else 0
 
 
 def _caseless(test: Filter) -> Filter:

@@ -10,7 +10,7 @@ from ...facts.artefacts.sources import digest
 from ...facts.errors import InputError
 from ...facts.location import Location
 from ...facts.model import Notice
-from ...facts.readers.json_files import read_json
+from ...facts.readers.json_files import check_format_version, read_json
 from ...facts.readers.notices import Notify
 from ...facts.relations import declarer, requirement_key
 from ...rules import MODELS
@@ -42,11 +42,10 @@ def state_record(snapshot: Snapshot, path: str) -> dict[str, Any]:
 
 def read_state(path: str, engine: str, notify: Notify) -> Snapshot:
     record, location = read_json(path, "a kernel's state", notify), Location(path)
+    if isinstance(record, dict):
+        check_format_version(record, FORMAT_VERSION, location)
     if not isinstance(record, dict) or "format_version" not in record or "artefacts" not in record:
         raise InputError("is not a kernel's state, as `whywire deploy --state` writes it", location)
-    if record["format_version"] != FORMAT_VERSION:
-        cause = f"has format_version {record['format_version']!r:.40}, and this whywire reads only {FORMAT_VERSION}"
-        raise InputError(cause, location)
     try:
         snapshot = _snapshot(
             record, Reader(os.path.dirname(path) if _is_direct(path) else _folder(path), record), engine

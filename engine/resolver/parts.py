@@ -1,36 +1,23 @@
-"""Cuts a problem into parts that have no bearing on each other, going by which filters match."""
+"""Cuts a problem into parts that have no bearing on each other, along the links of rules/search/links.dl."""
 
 from collections.abc import Iterable
 
-from ...facts.model import HOST
 from ...facts.relations import BundleFacts, declarer
+from .. import rulebook
 from ..datalog.graph import reachable
+from ..datalog.syntax import Relations, Row
+from ..datalog.tables import Tables
+
+_READ = ("bundle", "system_bundle")
 
 
 class Links:
-    """The system bundle and its fragments are `shared`: every part has them, and they join no two parts."""
-
     def __init__(self, facts: BundleFacts) -> None:
-        self._providers: dict[str, set[str]] = {key: set() for key in facts.bundles}
-        for requirement, matches in facts.matches.items():
-            if not facts.requirements[requirement].deferred:
-                self._providers[declarer(requirement)].update(map(declarer, matches))
-        self._providers[facts.system].clear()
-        self._neighbours = {key: set(providers) for key, providers in self._providers.items()}
-        first_of_name: dict[str, str] = {}
-        for key, bundle in facts.bundles.items():
-            self._neighbours[key].add(first_of_name.setdefault(bundle.name, key))
-        for key, neighbours in [(key, list(each)) for key, each in self._neighbours.items()]:
-            for neighbour in neighbours:
-                self._neighbours[neighbour].add(key)
-        extensions = [
-            declarer(requirement)
-            for requirement, matches in facts.matches.items()
-            if facts.requirements[requirement].namespace == HOST and facts.system in map(declarer, matches)
-        ]
-        core = self.below([facts.system, *extensions])
-        names = {facts.bundles[key].name for key in core}
-        self.shared = self.below(key for key, bundle in facts.bundles.items() if bundle.name in names)
+        self.given: Relations = {"finds_in": _by_bundle(facts)}
+        found = Tables(rulebook.topics("search/links.dl"), {**self.given, **{name: facts[name] for name in _READ}})
+        self.shared: set[str] = {bundle for (bundle,) in found["in_every_part"]}
+        self._providers = _successors(facts, found["draws_on"])
+        self._neighbours = _successors(facts, found["linked"])
 
     def below(self, bundles: Iterable[str]) -> set[str]:
         """These and all that they could be wired to, however indirectly."""
@@ -61,3 +48,15 @@ class Links:
 
     def _component(self, starts: Iterable[str]) -> set[str]:
         return set(reachable(starts, lambda key: self._neighbours[key] - self.shared))
+
+
+def _by_bundle(facts: BundleFacts) -> set[Row]:
+    asking = ((declarer(key), facts.requirements[key], matches) for key, matches in facts.matches.items())
+    return {(b, r.namespace, declarer(c)) for b, r, matches in asking if not r.deferred for c in matches}
+
+
+def _successors(facts: BundleFacts, pairs: Iterable[tuple[str, str]]) -> dict[str, set[str]]:
+    successors: dict[str, set[str]] = {key: set() for key in facts.bundles}
+    for key, successor in pairs:
+        successors[key].add(successor)
+    return successors

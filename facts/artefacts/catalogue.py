@@ -13,7 +13,7 @@ from ..readers.collector import Collector
 from ..readers.files import File, StrPath
 from ..readers.formats import is_candidate
 from ..readers.jars import MANIFEST
-from ..readers.notices import left_out
+from ..readers.notices import duplicate, left_out
 from .libraries import Library, parse_libraries
 from .model import Artefact, of_bundle
 from .reading import ENDINGS, ArtefactReader, headers_of
@@ -41,8 +41,7 @@ def load_catalogue(
     first: dict[str, Artefact] = {}
     for artefact in [*map(of_bundle, inventory.bundles[1:]), *collector.artefacts]:
         if (kept := first.setdefault(artefact.id, artefact)) is not artefact:
-            message = f"{artefact.label} is a duplicate of the one in {kept.location}, which is used"
-            notices.append(Notice("duplicate", message, artefact.location, skipped=True))
+            notices.append(duplicate(artefact.label, artefact.location, kept.location))
     if strict and (fault := next((notice for notice in notices if notice.skipped), None)):
         raise InputError(f"{fault.message} (with --strict nothing may be left out)", fault.location)
     return Catalogue(

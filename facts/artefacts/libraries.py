@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 from ..errors import InputError
 from ..location import Location
-from ..model import Header, Notice
+from ..model import Header
 from ..readers.clauses import parse_clauses
 from ..readers.decoding import Document
 from ..readers.headers import parse_headers
-from ..readers.notices import Notify, as_saved, excerpt, ignore, left_out
+from ..readers.notices import Notify, as_saved, duplicate, excerpt, ignore, left_out
 from ..version import ANY_VERSION, Version, VersionRange
 from .placeholders import range_at, version_at
 
@@ -89,8 +89,7 @@ def parse_libraries(documents: Iterable[Document], notify: Notify) -> tuple[Libr
             notify(left_out(error, document.location))
             continue
         if (kept := first.setdefault(library.id, library)) is not library:
-            message = f"{library.name} {library.version} is a duplicate of the one in {kept.location}, which is used"
-            notify(Notice("duplicate", message, library.location, skipped=True))
+            notify(duplicate(f"{library.name} {library.version}", library.location, kept.location))
     return tuple(first.values())
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping
 
 from ..errors import InputError
-from ..filter import Attribute, Scalar, escape, parse_filter
+from ..filter import Attribute, Scalar, escape, joined, parse_filter
 from ..java_numbers import double_or_none, long_or_none
 from ..location import Location
 from ..readers.notices import Notify, as_saved, excerpt
@@ -46,7 +46,7 @@ def lookup_filter(interfaces: Iterable[str], terms: Iterable[str], location: Loc
         parts.append(term if term.startswith("(") else f"({term})")
         if "${" in term:
             notify(as_saved(f"the placeholder in {excerpt(term)} is matched as it is written", location))
-    text = f"(&{''.join(parts)})" if len(parts) > 1 else "".join(parts) or "(objectClass=*)"
+    text = joined("&", parts) or "(objectClass=*)"
     try:
         for part in (*parts, text):
             parse_filter(part)

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 from ..errors import InputError
 from ..location import Location
-from .json_files import read_json
+from .json_files import check_format_version, read_json
 from .notices import Notify, ignore
 
 FORMAT_VERSION = 1
@@ -23,10 +23,9 @@ def baseline_data(entries: Iterable[Entry]) -> dict[str, Any]:
 
 def read_baseline(path: str, notify: Notify = ignore) -> list[Entry]:
     data, location = read_json(path, "a baseline", notify), Location(path)
-    version = data.get("format_version") if isinstance(data, dict) else None
-    if isinstance(version, int) and version > FORMAT_VERSION:
-        raise InputError(f"has format_version {version}, which needs a later whywire", location)
-    if version != FORMAT_VERSION or not isinstance(data.get("baseline"), list):
+    if isinstance(data, dict):
+        check_format_version(data, FORMAT_VERSION, location)
+    if not isinstance(data, dict) or "format_version" not in data or not isinstance(data.get("baseline"), list):
         raise InputError("is not a baseline, as `audit --write-baseline` writes", location)
     entries = []
     for number, item in enumerate(data["baseline"], 1):

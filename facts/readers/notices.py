@@ -29,6 +29,10 @@ def as_saved(message: str, location: Location) -> Notice:
     return Notice("as-saved", message, location)
 
 
+def duplicate(label: str, location: Location, used: Location) -> Notice:
+    return Notice("duplicate", f"{label} is a duplicate of the one in {used}, which is used", location, skipped=True)
+
+
 def left_out(error: InputError, location: Location) -> Notice:
     return Notice(_KINDS.get(type(error), "malformed"), error.cause, error.location or location, skipped=True)
 

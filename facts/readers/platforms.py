@@ -1,13 +1,9 @@
 """The filters that stand for Bundle-RequiredExecutionEnvironment and Bundle-NativeCode (Core R8, 3.4.1 and 3.10)."""
 
 from ..errors import InputError
-from ..filter import escape, parse_filter
+from ..filter import escape, joined, parse_filter
 from ..version import parse_range, version_or_none
 from .clauses import Clause
-
-
-def joined(connective: str, terms: list[str]) -> str:
-    return terms[0] if len(terms) == 1 else f"({connective}{''.join(terms)})"
 
 
 def environment_filter(environments: list[str]) -> str:

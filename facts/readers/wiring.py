@@ -7,7 +7,7 @@ from ..errors import InputError
 from ..location import Location
 from ..version import parse_version
 from .files import StrPath
-from .json_files import read_json
+from .json_files import check_format_version, read_json
 
 FORMAT_VERSION = 1
 
@@ -34,10 +34,10 @@ def read_wiring(path: StrPath) -> StatedWiring:
 
 def stated_wiring(data: Any, location: Location) -> StatedWiring:
     """A bundle that is at the end of a wire and is not listed counts as resolved."""
+    if isinstance(data, Mapping):
+        check_format_version(data, FORMAT_VERSION, location)
     if not isinstance(data, Mapping) or not isinstance(data.get("wires"), list):
         raise InputError('is not a wiring: it has no list of "wires", as `resolve --format json` writes', location)
-    if data.get("format_version", FORMAT_VERSION) != FORMAT_VERSION:
-        raise InputError(f"has format_version {data['format_version']}, which needs a later whywire", location)
     if not isinstance(data.get("bundles", []), list):
         raise InputError('is not a wiring: "bundles" is not a list', location)
     wires, states = [], {}

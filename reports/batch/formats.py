@@ -6,6 +6,7 @@ from importlib.util import find_spec
 from typing import Any, Protocol
 
 from ...facts.errors import WhywireError
+from ..files import encoded
 from ..table import Table, json_text
 from .sections import SECTIONS
 
@@ -50,13 +51,13 @@ def report_files(report: Writable, formats: Iterable[str]) -> Iterator[tuple[str
     for format_ in formats:
         match format_:
             case "html":
-                yield PAGE, _encoded(report.to_html())
+                yield PAGE, encoded(report.to_html())
             case "markdown":
-                yield SUMMARY, _encoded(report.to_markdown())
+                yield SUMMARY, encoded(report.to_markdown())
             case "json":
-                yield DATA, _encoded(json_text(report.to_dict()) + "\n")
+                yield DATA, encoded(json_text(report.to_dict()) + "\n")
             case "csv":
-                yield from ((f"{name}.csv", _encoded(table.csv())) for name, table in tables.items())
+                yield from ((f"{name}.csv", encoded(table.csv())) for name, table in tables.items())
             case "xlsx":
                 from .workbook import workbook
 
@@ -65,10 +66,6 @@ def report_files(report: Writable, formats: Iterable[str]) -> Iterator[tuple[str
                 from .parquet import parquet
 
                 yield from ((f"{name}.parquet", parquet(table)) for name, table in tables.items())
-
-
-def _encoded(text: str) -> bytes:
-    return text.encode(errors="backslashreplace")
 
 
 def outdated_files(folder: str | os.PathLike[str], with_parts: bool = False) -> tuple[str, ...]:

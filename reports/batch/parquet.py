@@ -3,6 +3,7 @@
 import pyarrow as pa
 import pyarrow.parquet as pq
 
+from ..files import encoded
 from ..table import Cell, Table
 
 _TRUTHS = "mandatory mended new resolved supposed"
@@ -25,5 +26,4 @@ def parquet(table: Table) -> bytes:
 
 
 def _encodable(cell: Cell) -> Cell:
-    """A file's name need not be valid Unicode."""
-    return cell.encode(errors="backslashreplace").decode() if isinstance(cell, str) and not cell.isascii() else cell
+    return encoded(cell).decode() if isinstance(cell, str) and not cell.isascii() else cell

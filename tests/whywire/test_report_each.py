@@ -123,8 +123,7 @@ def test_ctrl_c_ends_the_jobs_and_leaves_the_previous_report(estate):
     os.mkfifo("stuck.MF")
     write(estate / "out").joinpath("index.html").write_text("previous")
     command = [sys.executable, "-m", "whywire", "report", "--each", "stuck.MF", "-o", "out"]
-    interruptible = {"preexec_fn": lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)}
-    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True, **interruptible) as run, held("stuck.MF"):
+    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as run, held("stuck.MF"):
         reader = reader_of(estate / "stuck.MF", run.pid)
         run.send_signal(signal.SIGINT)
         assert (run.communicate()[1], run.returncode) == ("whywire: interrupted\n", 130)

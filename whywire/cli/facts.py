@@ -7,7 +7,7 @@ from ..facts.loading import load_inventory
 from ..facts.relations import BundleFacts
 from ..reports.fact_program import fact_program
 from ..reports.fact_tables import fact_files
-from ..reports.files import replacing_folder
+from ..reports.files import encoded, replacing_folder
 from . import options
 from .console import FINE, Console
 
@@ -27,6 +27,6 @@ def run(args: argparse.Namespace, console: Console) -> int:
     files = {**dict(fact_files(inventory)), "facts.dl": fact_program(BundleFacts(inventory.bundles))}
     with replacing_folder(args.output) as draft:
         for name, text in files.items():
-            (draft / name).write_text(text, encoding="utf-8", errors="backslashreplace", newline="")
+            (draft / name).write_bytes(encoded(text))
     console.print(f"Wrote the facts of {len(inventory.bundles)} bundles to {args.output}, with {inventory.system}.")
     return FINE
