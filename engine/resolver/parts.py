@@ -1,20 +1,24 @@
 """Cuts a problem into parts that have no bearing on each other, along the links of rules/search/links.dl."""
 
+from collections import ChainMap
 from collections.abc import Iterable
+from functools import cached_property
+from typing import Any, cast
 
 from ...facts.relations import BundleFacts, declarer
 from .. import rulebook
 from ..datalog.graph import reachable
-from ..datalog.syntax import Relations, Row
+from ..datalog.syntax import Row
 from ..datalog.tables import Tables
-
-_READ = ("bundle", "system_bundle")
 
 
 class Links:
     def __init__(self, facts: BundleFacts) -> None:
-        self.given: Relations = {"finds_in": _by_bundle(facts)}
-        found = Tables(rulebook.topics("search/links.dl"), {**self.given, **{name: facts[name] for name in _READ}})
+        self.given = {"finds_in": _by_bundle(facts)}
+        found = self._found = Tables(
+            rulebook.topics("resolution/candidates.dl", "search/links.dl"),
+            ChainMap[str, Any](self.given, cast("Any", facts)),
+        )
         self.shared: set[str] = {bundle for (bundle,) in found["in_every_part"]}
         self._providers = _successors(facts, found["draws_on"])
         self._neighbours = _successors(facts, found["linked"])
@@ -28,7 +32,10 @@ class Links:
         starts = set(bundles)
         if not starts.isdisjoint(self.shared):
             return set(self._neighbours)
-        return self._component(starts) | self.shared
+        part = self._component(starts) | self.shared
+        if len(part) < len(self._neighbours) and not part.isdisjoint(self._stakeholders):
+            part |= self.with_stakes
+        return part
 
     def parts(self, smallest: int) -> list[set[str]]:
         """In the order read. Small ones are put together, since each search has a fixed cost."""
@@ -45,6 +52,15 @@ class Links:
             last = parts.pop()
             parts[-1] |= last
         return [part | self.shared for part in parts]
+
+    @cached_property
+    def _stakeholders(self) -> set[str]:
+        return {bundle for (bundle,) in self._found["has_stake"]}
+
+    @cached_property
+    def with_stakes(self) -> set[str]:
+        """All of each part that has a stake in what is shared."""
+        return self._component(self._stakeholders)
 
     def _component(self, starts: Iterable[str]) -> set[str]:
         return set(reachable(starts, lambda key: self._neighbours[key] - self.shared))

@@ -21,4 +21,14 @@ def part_by_part(problem: Problem, resolve: Callable[[Problem], Wiring | None]) 
     wirings = [wiring for wiring in found if wiring]
     if len(wirings) < len(parts) or len({wiring.only(links.shared) for wiring in wirings}) > 1:
         return None
-    return Wiring(frozenset().union(*(w.resolved for w in wirings)), frozenset().union(*(w.wires for w in wirings)))
+    whole = Wiring(frozenset().union(*(w.resolved for w in wirings)), frozenset().union(*(w.wires for w in wirings)))
+    return None if _may_gain_together(problem, links, parts, whole) else whole
+
+
+def _may_gain_together(problem: Problem, links: Links, parts: list[set[str]], wiring: Wiring) -> bool:
+    """To give up a shared bundle may pay for several parts, though it pays for none of them alone."""
+    if len(links.shared) == 1 or len(wiring.resolved) == len(problem.facts.bundles):
+        return False
+    found = problem.of_the_unresolved(wiring).derive("conflicted", wiring=wiring)["conflicted"]
+    hopeful = {bundle for (bundle,) in found} & links.with_stakes
+    return sum(not hopeful.isdisjoint(part) for part in parts) > 1

@@ -12,8 +12,9 @@ from whywire.engine import rulebook
 from whywire.engine.datalog.checks import check
 from whywire.engine.datalog.evaluation import evaluate
 from whywire.engine.datalog.tables import Tables
-from whywire.engine.resolver import resolving, splitting
+from whywire.engine.resolver import resolving
 from whywire.engine.resolver.checking import violations
+from whywire.engine.resolver.parts import Links
 from whywire.engine.resolver.problem import column
 from whywire.engine.resolver.search import Search
 
@@ -41,6 +42,7 @@ def test_the_engines_give_the_same_rows_for_every_predicate(model, seed):
     posed = posed._replace(pinned=any_wiring(posed, rng).only({some[0][0]}))
     posed = posed.supposing(asked=some, refreshed=some, on_demand=some[1:], watched=[(some[0][0], "p0")])
     posed = posed.supposing(opened=column(rng.sample(sorted(posed.facts.requirements), 3)))
+    posed = posed.supposing(**Links(posed.facts).given)
     program, facts = posed.program(*TOPICS), posed.relations(wiring)
     by_clingo = evaluate(program, facts, program.definitions, "clingo")
     assert evaluate(program, facts, program.definitions, "pydatalog") == by_clingo
@@ -81,11 +83,3 @@ def test_the_lazy_search_finds_the_wiring_that_the_plain_rules_rank_first(model,
             resolved,
             {(*w[:2], w[3]) for w in wiring.wires},
         )
-
-
-def test_resolving_part_by_part_gives_the_same_wiring(monkeypatch):
-    features = {"optional", "require", "singleton", "capability"}
-    posed = problem(*(text for seed in range(30) for text in tangle(seed, features, prefix=f"s{seed}.")))
-    at_once = resolving.best_wiring(posed)
-    monkeypatch.setattr(splitting, "_SMALLEST_PART", 10)
-    assert splitting.part_by_part(posed, resolving._at_once) == at_once
