@@ -31,6 +31,7 @@ _RULES = {
     "other-application": "nothing crosses between applications",
     "global-consumer": "a global bundle never sees into an application",
 }
+_IN_CODE = "Only descriptors are read. Declare what code registers with --services FILE."
 _REFERENCE = ("bundle", "version", "scope", "reference", "filter", "mandatory", "lookup_scope")
 _MATCH = ("status", "service", "provider", "provider_version", "service_scope", "rule")
 
@@ -145,7 +146,8 @@ class Bindings(Result):
         parts += ["\n".join([self._entries[bundle].label, *lines]) for bundle, lines in by_bundle.items()]
         if self._published:
             parts.append(self._services_table.select("bundle", "service", "interfaces", "service_scope", "rule").text())
-        return "\n\n".join([*parts, self._headline()])
+        closing = [self._headline(), *[_IN_CODE] * bool(self._unsatisfied)]
+        return "\n\n".join([*parts, "\n".join(closing)])
 
     def _reference_lines(self, key: str) -> list[str]:
         reference = self._facts.referenced[key][1]

@@ -15,13 +15,11 @@ from ..datalog.tables import Tables
 class Links:
     def __init__(self, facts: BundleFacts) -> None:
         self.given = {"finds_in": _by_bundle(facts)}
-        found = self._found = Tables(
-            rulebook.topics("resolution/candidates.dl", "search/links.dl"),
-            ChainMap[str, Any](self.given, cast("Any", facts)),
-        )
-        self.shared: set[str] = {bundle for (bundle,) in found["in_every_part"]}
-        self._providers = _successors(facts, found["draws_on"])
-        self._neighbours = _successors(facts, found["linked"])
+        rules = rulebook.topics("resolution/candidates.dl", "search/links.dl")
+        self._found = Tables(rules, ChainMap[str, Any](self.given, cast("Any", facts)))
+        self._bundles = facts.bundles.keys()
+        self.shared: set[str] = {bundle for (bundle,) in self._found["in_every_part"]}
+        self._neighbours = self._successors("linked")
 
     def below(self, bundles: Iterable[str]) -> set[str]:
         """These and all that they could be wired to, however indirectly."""
@@ -54,6 +52,10 @@ class Links:
         return [part | self.shared for part in parts]
 
     @cached_property
+    def _providers(self) -> dict[str, set[str]]:
+        return self._successors("draws_on")
+
+    @cached_property
     def _stakeholders(self) -> set[str]:
         return {bundle for (bundle,) in self._found["has_stake"]}
 
@@ -62,6 +64,12 @@ class Links:
         """All of each part that has a stake in what is shared."""
         return self._component(self._stakeholders)
 
+    def _successors(self, predicate: str) -> dict[str, set[str]]:
+        successors: dict[str, set[str]] = {key: set() for key in self._bundles}
+        for key, successor in self._found[predicate]:
+            successors[key].add(successor)
+        return successors
+
     def _component(self, starts: Iterable[str]) -> set[str]:
         return set(reachable(starts, lambda key: self._neighbours[key] - self.shared))
 
@@ -69,10 +77,3 @@ class Links:
 def _by_bundle(facts: BundleFacts) -> set[Row]:
     asking = ((declarer(key), facts.requirements[key], matches) for key, matches in facts.matches.items())
     return {(b, r.namespace, declarer(c)) for b, r, matches in asking if not r.deferred for c in matches}
-
-
-def _successors(facts: BundleFacts, pairs: Iterable[tuple[str, str]]) -> dict[str, set[str]]:
-    successors: dict[str, set[str]] = {key: set() for key in facts.bundles}
-    for key, successor in pairs:
-        successors[key].add(successor)
-    return successors

@@ -92,6 +92,8 @@ def test_services_shows_what_is_hidden_and_by_which_rule(run, tmp_path):
     put(tmp_path / "user.jar", jar(manifest("user"), spring('<reference interface="S"/>')))
     out = run("services", "a.par", "user.jar", status=1).out
     assert "UNSATISFIED" in out
+    assert "Declare what code registers with --services" in out
+    assert "--services" not in run("services", "a.par").out
     assert "s\\x9b of maker 1.0.0, in the scope a-1: a global bundle never sees into an application" in out
     assert run("services", "a.par", "--format", "csv").out.startswith("bundle,version,scope,reference,")
 
