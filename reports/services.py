@@ -146,8 +146,8 @@ class Bindings(Result):
         parts += ["\n".join([self._entries[bundle].label, *lines]) for bundle, lines in by_bundle.items()]
         if self._published:
             parts.append(self._services_table.select("bundle", "service", "interfaces", "service_scope", "rule").text())
-        closing = [self._headline(), *[_IN_CODE] * bool(self._unsatisfied)]
-        return "\n\n".join([*parts, "\n".join(closing)])
+        hint = f"\n{_IN_CODE}" if self._unsatisfied else ""
+        return "\n\n".join([*parts, self._headline() + hint])
 
     def _reference_lines(self, key: str) -> list[str]:
         reference = self._facts.referenced[key][1]

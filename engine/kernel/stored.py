@@ -42,8 +42,7 @@ def state_record(snapshot: Snapshot, path: str) -> dict[str, Any]:
 
 def read_state(path: str, engine: str, notify: Notify) -> Snapshot:
     record, location = read_json(path, "a kernel's state", notify), Location(path)
-    if isinstance(record, dict):
-        check_format_version(record, FORMAT_VERSION, location)
+    check_format_version(record, FORMAT_VERSION, location)
     if not isinstance(record, dict) or "format_version" not in record or "artefacts" not in record:
         raise InputError("is not a kernel's state, as `whywire deploy --state` writes it", location)
     try:

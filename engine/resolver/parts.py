@@ -1,7 +1,7 @@
 """Cuts a problem into parts that have no bearing on each other, along the links of rules/search/links.dl."""
 
 from collections import ChainMap
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from functools import cached_property
 from typing import Any, cast
 
@@ -14,7 +14,8 @@ from ..datalog.tables import Tables
 
 class Links:
     def __init__(self, facts: BundleFacts) -> None:
-        self.given = {"finds_in": _by_bundle(facts)}
+        firsts = [(key, first) for first, *later in facts.versions.values() for key in later]
+        self.given: dict[str, Collection[Row]] = {"finds_in": _by_bundle(facts), "first_of_name": firsts}
         rules = rulebook.topics("resolution/candidates.dl", "search/links.dl")
         self._found = Tables(rules, ChainMap[str, Any](self.given, cast("Any", facts)))
         self._bundles = facts.bundles.keys()
@@ -31,7 +32,7 @@ class Links:
         if not starts.isdisjoint(self.shared):
             return set(self._neighbours)
         part = self._component(starts) | self.shared
-        if len(part) < len(self._neighbours) and not part.isdisjoint(self._stakeholders):
+        if len(part) < len(self._neighbours) and not part.isdisjoint(self.with_stakes):
             part |= self.with_stakes
         return part
 
@@ -56,13 +57,9 @@ class Links:
         return self._successors("draws_on")
 
     @cached_property
-    def _stakeholders(self) -> set[str]:
-        return {bundle for (bundle,) in self._found["has_stake"]}
-
-    @cached_property
     def with_stakes(self) -> set[str]:
         """All of each part that has a stake in what is shared."""
-        return self._component(self._stakeholders)
+        return self._component(bundle for (bundle,) in self._found["has_stake"])
 
     def _successors(self, predicate: str) -> dict[str, set[str]]:
         successors: dict[str, set[str]] = {key: set() for key in self._bundles}

@@ -44,8 +44,10 @@ class Outcomes:
         progress("ranking the root causes")
         suppositions = [[root for root in roots if not root.outdated] for roots in suppositions]
         found = self._bounded(suppositions)
-        freed, together = _by_supposition(found["freed"]), _by_supposition(found["searched_together"])
-        alone = sorted({k for (k,) in found["searched_alone"]} | self._unreached(together))
+        freed: dict[int, set[str]] = {}
+        for k, bundle in found["freed"]:
+            freed.setdefault(k, set()).add(bundle)
+        alone = sorted({k for (k,) in found["searched_alone"]} | self._unreached(found["searched_together"]))
         searched = in_threads(lambda k: self._searched(suppositions[k]), alone, "ranking the root causes")
         exact = dict(zip(alone, searched, strict=True))
         return [exact.get(k) or Outcome(self._in_order(freed.get(k, ()))) for k in range(len(suppositions))]
@@ -62,17 +64,16 @@ class Outcomes:
             never_resolves=[(key,) for key, each in diagnoses if each.verdict == NEVER and not each.first_only],
         ).derive("freed", "searched_alone", "searched_together", topics=_TOPICS)
 
-    def _unreached(self, bounds: Mapping[int, set[str]]) -> set[int]:
+    def _unreached(self, brought_in: set[tuple[int, str]]) -> set[int]:
         """Those under which some of the bound cannot resolve, with no change to what is wired now."""
-        if not bounds:
+        if not brought_in:
             return set()
-        brought_in = [(k, key) for k, keys in bounds.items() for key in sorted(keys)]
         newcomers = {key for _, key in brought_in}
         standing = self._within_reach(newcomers & self._order.keys())
         problem = self._supplied.only([*standing, *newcomers])._replace(pinned=self._wiring.only(standing))
         apart = problem.supposing(brought_in=brought_in).derive("kept_apart", topics=["survey/together.dl"])
         resolved = resolved_or_none(problem.supposing(hidden=sorted(apart["kept_apart"]))).resolved
-        return {k for k, keys in bounds.items() if not keys <= resolved}
+        return {k for k, key in brought_in if key not in resolved}
 
     def _within_reach(self, freed: Iterable[str]) -> set[str]:
         """The resolved bundles that these could be wired to, with all that their class spaces hold."""
@@ -102,10 +103,3 @@ class Outcomes:
 
     def _in_order(self, keys: Iterable[str]) -> tuple[str, ...]:
         return tuple(sorted(keys, key=self._order.__getitem__))
-
-
-def _by_supposition(rows: Iterable[tuple[int, str]]) -> dict[int, set[str]]:
-    bundles: dict[int, set[str]] = {}
-    for k, key in sorted(rows):
-        bundles.setdefault(k, set()).add(key)
-    return bundles

@@ -23,8 +23,7 @@ def baseline_data(entries: Iterable[Entry]) -> dict[str, Any]:
 
 def read_baseline(path: str, notify: Notify = ignore) -> list[Entry]:
     data, location = read_json(path, "a baseline", notify), Location(path)
-    if isinstance(data, dict):
-        check_format_version(data, FORMAT_VERSION, location)
+    check_format_version(data, FORMAT_VERSION, location)
     if not isinstance(data, dict) or "format_version" not in data or not isinstance(data.get("baseline"), list):
         raise InputError("is not a baseline, as `audit --write-baseline` writes", location)
     entries = []

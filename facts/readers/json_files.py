@@ -22,9 +22,9 @@ def read_json(path: StrPath, what: str, notify: Notify = ignore) -> Any:
         raise InputError(cause, Location(str(path))) from None
 
 
-def check_format_version(record: Mapping[str, Any], newest: int, location: Location) -> None:
+def check_format_version(record: object, newest: int, location: Location) -> None:
     """A record that does not say, as one written by another program may not, is in the first format."""
-    version = record.get("format_version", 1)
+    version = record.get("format_version", 1) if isinstance(record, Mapping) else 1
     if type(version) is not int or version < 1:
         raise InputError(f"its format_version must be a whole number from 1 up, not {version!r:.40}", location)
     if version > newest:

@@ -34,8 +34,7 @@ def read_wiring(path: StrPath) -> StatedWiring:
 
 def stated_wiring(data: Any, location: Location) -> StatedWiring:
     """A bundle that is at the end of a wire and is not listed counts as resolved."""
-    if isinstance(data, Mapping):
-        check_format_version(data, FORMAT_VERSION, location)
+    check_format_version(data, FORMAT_VERSION, location)
     if not isinstance(data, Mapping) or not isinstance(data.get("wires"), list):
         raise InputError('is not a wiring: it has no list of "wires", as `resolve --format json` writes', location)
     if not isinstance(data.get("bundles", []), list):

@@ -56,6 +56,13 @@ def test_an_extension_that_nothing_has_a_stake_in_joins_no_parts():
     assert Links(posed.facts).around(["a@1.0.0"]) == {"system@1.0.0", "extension@1.0.0", "a@1.0.0", "a.lib@1.0.0"}
 
 
+def test_the_versions_of_a_bundle_are_one_part_by_links_that_grow_only_with_their_number():
+    facts = problem(*(manifest("lib", f"1.{number}") for number in range(50))).facts
+    links = Links(facts)
+    assert links.around(["lib@1.7.0"]) == set(facts.bundles)
+    assert len(links._found["linked"]) == 2 * 49
+
+
 @pytest.mark.parametrize("seed", range(6))
 def test_why_agrees_with_resolve_among_parts_that_share_an_extension(seed):
     chance = random.Random(seed)

@@ -93,6 +93,7 @@ def test_a_wiring_of_format_1_still_opens():
     [
         ('{\n"wires": [,]}', r"w\.json:2: is not JSON"),
         ("[]", "is not a wiring"),
+        ('{"wires": [], "format_version": 2}', "later whywire"),
         ('{"format_version": 2}', "later whywire"),
         ('{"wires": [], "format_version": "1"}', "must be a whole number"),
         ('{"wires": [], "format_version": true}', "must be a whole number"),
