@@ -3,6 +3,7 @@
 import os
 
 from ...facts.errors import InputError
+from ...facts.io.urls import local_path
 from ...facts.kernel.model import TYPES, Artefact, Child
 from ...facts.kernel.reading import ArtefactReader
 from ...facts.kernel.scripts import Name
@@ -93,21 +94,9 @@ def _children(change: Change, scope: str, ancestors: tuple[Artefact, ...]) -> li
 
 
 def _at_uri(change: Change, child: Child) -> Artefact:
-    from urllib.parse import unquote
-
-    scheme, colon, rest = child.uri.partition(":")
-    if not colon or len(scheme) < 2 or "/" in scheme:
-        rest = child.uri
-    elif scheme.lower() != "file":
-        raise InputError(f"{child.uri} is not read: only a file: URI or a path is", child.location)
-    elif rest.startswith("//"):
-        host, _, path = rest[2:].partition("/")
-        if host not in ("", "localhost"):
-            raise InputError(f"{child.uri} is not read: it is on another host", child.location)
-        rest = f"/{path}"
-    if os.name == "nt" and rest[2:3] == ":":
-        rest = rest[1:]
-    path = os.path.join(os.path.dirname(child.location.file), unquote(rest))
+    if (written := local_path(child.uri)) is None:
+        raise InputError(f"{child.uri} is not read: only a file: URI with no host, or a path, is", child.location)
+    path = os.path.join(os.path.dirname(child.location.file), written)
     if not os.path.exists(path):
         raise InputError(f"{child.uri}: there is no such file or folder", child.location)
     return ArtefactReader(change.catalogue.java, change.notify).path(path)

@@ -29,9 +29,9 @@ from ..model import (
 )
 from ..notices import Notify, excerpt
 from ..version import ZERO, Version
-from .instructions import Instructions, is_remote
+from .instructions import Instructions
 from .parameters import Parameter, as_capability, parse_parameters
-from .repositories import local_path
+from .repositories import path_from
 
 _OWN = (IDENTITY, BUNDLE, HOST)
 _JAVA = re.compile(r"(?:JavaSE(?:/compact[1-3])?|J2SE|JRE)[-_](?:1[._])?([0-9]{1,3})(?:\.0)?")
@@ -77,7 +77,7 @@ def file_named(instructions: Instructions, entry: Parameter) -> str | None:
     """The path, if the entry says version=file."""
     if entry.attributes.get("version") != "file":
         return None
-    if is_remote(entry.name) or not os.path.isfile(path := local_path(entry.name, instructions.folder)):
+    if not (path := path_from(instructions.folder, entry.name)) or not os.path.isfile(path):
         raise InputError(f"there is no local file {excerpt(entry.name)}", entry.location)
     return path
 

@@ -1,13 +1,13 @@
 """The instructions of a run file: its own properties, those that it includes, and those of its workspace."""
 
 import os
-import re
 from collections.abc import Iterator, Mapping
 
 from ..environment.profile import DEFAULT_JAVA
 from ..errors import InputError
 from ..io.files import folder_names, named_file
 from ..io.properties import Include, Properties, Property, read_properties
+from ..io.urls import local_path
 from ..location import Location
 from ..model import Notice
 from ..notices import Notify, excerpt
@@ -64,7 +64,7 @@ class Instructions:
                 name = each.name.lstrip("-~ ")
                 flags = each.name.removesuffix(name)
                 fault = macros.fault_in(name)
-                if not fault and is_remote(name):
+                if not fault and local_path(name) is None:
                     cause = f"{excerpt(name)} is not read, as whywire never uses the network; include a local copy"
                     fault = InputError(cause, each.location)
                 if not fault:
@@ -86,13 +86,6 @@ class Instructions:
                 for key, value in self._read(path, built_in | properties).items():
                     properties.setdefault(f"ext.{name.removesuffix('.bnd')}.{key}" if key in properties else key, value)
         return properties
-
-
-def is_remote(name: str) -> bool:
-    """A URL of any kind but a local file's, or a Windows share."""
-    return (
-        re.match(r"(?i)(?!file:)[a-z][a-z0-9+.-]+:|(?:file:)?[/\\]{2}(?!/|localhost/)|file:[/\\]{4}", name) is not None
-    )
 
 
 def _parameters(macros: Macros, key: str, strictly: bool) -> list[Parameter]:

@@ -4,15 +4,15 @@ import glob
 import os
 import re
 from collections.abc import Iterator
-from urllib.parse import unquote
 
 from ..errors import InputError
+from ..io.urls import escaped_path, local_path
 from ..loading import repo_paths
 from ..model import Bundle, Notice
 from ..notices import excerpt
 from ..options import LoadOptions
 from ..selection.repositories import resources_in
-from .instructions import Instructions, is_remote
+from .instructions import Instructions
 from .parameters import Parameter
 
 _HINT = "give a local copy with --repo: an index, a folder of jars, or a Maven repository such as ~/.m2/repository"
@@ -37,10 +37,11 @@ def offered_by(instructions: Instructions, options: LoadOptions, notices: list[N
     return list(offered.values())
 
 
-def local_path(written: str, folder: str) -> str:
-    if written.lower().startswith("file:"):
-        written = unquote(re.sub(r"(?i)^file:(?://(?:localhost)?(?=/))?(?:/(?=[a-z]:))?", "", written))
-    path = os.path.normpath(os.path.join(folder, written))
+def path_from(folder: str, written: str) -> str | None:
+    """None if it is not on this machine. Only a URL has escapes."""
+    if (path := (local_path if written.lower().startswith("file:") else escaped_path)(written)) is None:
+        return None
+    path = os.path.normpath(os.path.join(folder, path))
     here = os.getcwd() + os.sep  # ${.} is absolute, and an answer should not depend on where a checkout is
     return path.removeprefix(here) if not os.path.isabs(folder) else path
 
@@ -79,9 +80,9 @@ def _found(
 ) -> Iterator[str]:
     if fault := instructions.macros.fault_in(place):
         message = f"a repository is not read: {fault.cause}"
-    elif is_remote(place):
+    elif (path := path_from(folder, place)) is None:
         message = f"the repository {place} is not read, as whywire never uses the network"
-    elif os.path.exists(path := local_path(place, folder)):
+    elif os.path.exists(path):
         yield path
         return
     else:

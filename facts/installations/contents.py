@@ -1,13 +1,13 @@
 """The jar or the folder that an installation names as a bundle's content."""
 
 import os
-import re
 from functools import cache
 from urllib.parse import unquote
 
 from ..errors import InputError
 from ..filter import escape
 from ..io.files import DiskFile, named_file
+from ..io.urls import escaped_path
 from ..location import Location
 from ..manifests.jars import MANIFEST, bundle_from_file, bundle_from_jar
 from ..model import BUNDLE, HOST, IDENTITY, Bundle, Capability, Notice, Requirement, version_attribute
@@ -26,13 +26,9 @@ def bundle_at(path: str, java: int | None, notify: Notify) -> Bundle:
     return bundle_from_file(DiskFile(manifest), java, notify)
 
 
-def local_path(url: str) -> str | None:
-    """The path in a `file:` or `reference:file:` URL, or a plain path. None for any other URL, which is not opened."""
-    text = url.removeprefix("initial@").removeprefix("reference:")
-    if re.match(r"(?i)(?!file:)[a-z][a-z0-9+.-]+:", text) or "\0" in unquote(text):
-        return None
-    path = re.sub(r"(?i)^file:(?://(?:localhost)?(?=/))?", "", text).replace("\\", "/")
-    return re.sub(r"^/(?=[A-Za-z]:)", "", path)
+def location_path(location: str, home: str = "") -> str | None:
+    """The path in a bundle's location, such as `reference:file:a.jar`, for `existing`. None if it is not local."""
+    return escaped_path(location.removeprefix("initial@").removeprefix("reference:"), home)
 
 
 def existing(folder: str, path: str) -> str | None:

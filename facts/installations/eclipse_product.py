@@ -17,7 +17,7 @@ from ..manifests.validity import EQUINOX
 from ..model import Bundle, Notice
 from ..notices import Notify, Unsupported, excerpt, left_out
 from ..version import ZERO, Version, version_or_none
-from .contents import bundle_at, existing, local_path, missing_bundle
+from .contents import bundle_at, existing, location_path, missing_bundle
 from .launching import configured_environment
 from .model import Installation
 
@@ -78,7 +78,7 @@ def _properties(configuration: str, config_ini: str, notify: Notify) -> tuple[Pr
         return read_properties(named_file(path), notify) if os.path.isfile(path) else {}
 
     def folder(name: str, start: str) -> str | None:
-        path = local_path(written[name].value.strip()) if name in written else None
+        path = location_path(written[name].value.strip()) if name in written else None
         return existing(start, path) if path else None
 
     written, home = read(config_ini or os.path.join(configuration, "config.ini")), _parent(configuration)
@@ -109,7 +109,7 @@ def _in_config(settings: Variables, home: str, plugins: str) -> Iterator[_Listed
     folders: tuple[str, ...] = (plugins, home)
     if framework := settings.get("osgi.framework"):
         yield _Listed(framework.value, framework.location, (home, plugins), EQUINOX)
-        if found := existing(home, local_path(framework.value) or EQUINOX):
+        if found := existing(home, location_path(framework.value) or EQUINOX):
             folders = (os.path.dirname(found), *folders)
     for name in ("osgi.framework.extensions", "osgi.bundles"):
         if listed := settings.get(name):
@@ -119,7 +119,7 @@ def _in_config(settings: Variables, home: str, plugins: str) -> Iterator[_Listed
 
 def _bundles_info(configuration: str, home: str, settings: Variables) -> str:
     url = settings.get(f"{CONFIGURATOR}.configUrl")
-    path = local_path(url.value) if url else BUNDLES_INFO
+    path = location_path(url.value) if url else BUNDLES_INFO
     found = path and (existing(configuration, path) or existing(os.path.join(home, "configuration"), path))
     if url and not found and not (found := existing(configuration, BUNDLES_INFO)):
         raise InputError(f"the list of bundles, {excerpt(url.value)}, is missing or is not a local file", url.location)
@@ -142,7 +142,7 @@ def _bundles(listed: list[_Listed], plugins: str, java: int, notify: Notify) -> 
     gone: dict[str, _Listed] = {}
     for each in listed:
         try:
-            if (path := local_path(each.url)) is None:
+            if (path := location_path(each.url)) is None:
                 raise Unsupported(f"{excerpt(each.url)} is not a local file, and whywire downloads nothing")
             if not (found := _found(path, each, plugins, notify)):
                 gone[os.path.basename(path.rstrip("/"))] = each
@@ -154,7 +154,9 @@ def _bundles(listed: list[_Listed], plugins: str, java: int, notify: Notify) -> 
     bundles = [bundle for bundle in read.values() if bundle]
     for file, each in gone.items():
         name, version = (each.name, each.version) if each.version != ZERO else _name_and_version(file)
-        bundles.append(missing_bundle(each.name or name, version, local_path(each.url) or file, each.location, notify))
+        bundles.append(
+            missing_bundle(each.name or name, version, location_path(each.url) or file, each.location, notify)
+        )
     return bundles
 
 

@@ -12,7 +12,7 @@ from ..location import Location
 from ..model import Bundle, Notice
 from ..notices import Notify, left_out
 from ..version import ZERO
-from .contents import bundle_at, existing, label, labelled, local_path, missing_bundle
+from .contents import bundle_at, existing, label, labelled, location_path, missing_bundle
 
 _UNINSTALLED = "1"  # Bundle.UNINSTALLED
 _ARCHIVE = re.compile(r"bundle([0-9]{1,18})")
@@ -55,7 +55,7 @@ def _current(number: int, archive: str, java: int | None, notify: Notify) -> lis
     content, record = os.path.join(revision, "bundle.jar"), os.path.join(revision, "revision.location")
     if not os.path.exists(content):
         source = _first_line(record) if os.path.isfile(record) else location
-        if not source.startswith("reference:") or (path := local_path(source)) is None:
+        if not source.startswith("reference:") or (path := location_path(source)) is None:
             raise InputError(f"{name} is half-written: its newest revision has no jar", Location(revision))
         # A relative path starts where Felix was started, which is usually the folder that holds the cache.
         if not (found := existing(os.path.join(archive, os.pardir, os.pardir), path)):

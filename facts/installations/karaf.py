@@ -14,7 +14,7 @@ from ..manifests.validity import EQUINOX
 from ..model import Bundle
 from ..notices import Notify, ignore
 from ..version import ZERO, version_or_none
-from .contents import bundle_at, existing, local_path
+from .contents import bundle_at, existing, location_path
 from .equinox_state import current_state, read_state
 from .felix_cache import is_cache, last_java, read_cache
 from .launching import FELIX, PACKAGES, configured_environment, stand_in
@@ -107,7 +107,7 @@ def _default_java(written: Properties) -> int:
 def _framework(home: str, settings: Variables, java: int) -> Bundle:
     kind = settings.value("karaf.framework") or "felix"
     url = settings.value(f"karaf.framework.{kind}")
-    path, version = local_path(url), ""
+    path, version = location_path(url, home), ""
     if found := re.fullmatch(r"mvn:([^/]+)/([^/]+)/([^/]+)", url):
         group, artifact, version = found.groups()
         path = "/".join(["system", *group.split("."), artifact, version, f"{artifact}-{version}.jar"])

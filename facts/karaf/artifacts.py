@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from ..environment.profile import DEFAULT_JAVA, built_in_framework
 from ..errors import InputError, LimitError
-from ..installations.contents import bundle_at, local_path
+from ..installations.contents import bundle_at, location_path
 from ..io.decoding import read_document
 from ..io.files import named_file
 from ..io.properties import parse_properties
@@ -102,7 +102,7 @@ class Artifacts:
         tail = "/".join(path.replace(os.sep, "/").split("/")[-3:])  # the artifact, its version and the file
         for source, bundle in self._made:
             inner, _, its_instructions = parts(source)
-            if its_instructions == written and (inner == jar or (local_path(inner) or "").endswith(f"/{tail}")):
+            if its_instructions == written and (inner == jar or (location_path(inner) or "").endswith(f"/{tail}")):
                 return Artifact(url, bundle)
         instructions = {}
         if file:

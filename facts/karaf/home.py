@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from ..environment.profile import DEFAULT_JAVA
 from ..errors import InputError
-from ..installations.contents import existing, local_path
+from ..installations.contents import existing, location_path
 from ..installations.karaf import home_properties, karaf_includes, karaf_variables, read_home
 from ..io.decoding import Document, read_document
 from ..io.files import named_file
@@ -87,7 +87,7 @@ class Home:
         ]
         for setting, default, read in readers:
             said = self._settings.get(setting)
-            if (path := local_path(said.value if said else default)) is None:
+            if (path := location_path(said.value if said else default, self.folder)) is None:
                 assert said
                 raise InputError(f"{setting} is not a local file, and nothing is downloaded", said.location)
             if path and (file := existing(os.path.join(self.folder, "etc"), path)):

@@ -5,7 +5,7 @@ import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from ..installations.contents import existing, local_path
+from ..installations.contents import existing, location_path
 from ..location import Location
 from .versions import in_maven_range, is_range, maven_order
 
@@ -28,7 +28,7 @@ def locate(url: str, trees: Sequence[str], named_at: Location, home: str | None 
     """The local file. A relative path starts at the home, or else beside the file that names it."""
     if found := coordinates(url):
         return _artifact(found, trees, named_at)
-    if not (path := local_path(url)):
+    if not (path := location_path(url, home or "")):
         return None
     folders = [*([home] if home else []), os.path.dirname(named_at.file), *trees]
     paths = (existing(folder, path + ending) for folder in folders for ending in ("", ".jar", ".mf"))

@@ -2,7 +2,6 @@
 
 import io
 import os
-import struct
 from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 from typing import IO, NamedTuple
@@ -12,26 +11,16 @@ from ..formats import JARS
 from ..io.archives import open_archive
 from ..io.files import DiskFile, File, reading
 from ..io.folders import walk
+from ..io.jar_directory import Files, files_in
 from ..limits import limit, over_limit
 from ..location import Location
 from ..manifests.jars import MANIFEST
 from ..notices import Notify, left_out
 
-try:
-    from isal import isal_zlib as zlib  # inflates twice as fast, but is not built for every processor
-except ImportError:
-    import zlib  # type: ignore[no-redef]
-
-_END = struct.Struct("<4s6xHIIH")
-_RECORD = struct.Struct("<4s4xHH4xIIIHHH8xI")
-_LOCAL = struct.Struct("<26xHH")
-_STORED, _DEFLATED = 0, 8
-_ZIP64 = 0xFFFFFFFF
-
 
 class Contents(NamedTuple):
     root: Location  # a path in `files` is appended to its entry, or to its file if it is a folder on disk
-    files: dict[str, tuple[int, Callable[[], bytes]]]  # the size of each, and what reads it
+    files: Files
     on_disk: bool = False
 
     def location(self, path: str) -> Location:
@@ -67,7 +56,7 @@ def contents_at(locations: Iterable[Location], notify: Notify) -> Iterator[tuple
 
 def jar_contents(data: bytes, location: Location) -> Contents:
     with reading(location):
-        files = _plain_jar(data) or _any_zip(data, location)
+        files = files_in(data) or _any_zip(data, location)
     if len(files) > limit("archive_members"):
         raise over_limit("archive_members", "the number of its members", location)
     return Contents(location._replace(entry=location.entry and f"{location.entry}!/"), files)
@@ -117,7 +106,7 @@ def _whole(opener: Callable[[], IO[bytes]]) -> bytes:
         return stream.read()
 
 
-def _any_zip(data: bytes, location: Location) -> dict[str, tuple[int, Callable[[], bytes]]]:
+def _any_zip(data: bytes, location: Location) -> Files:
     from ..io.listings import zip_entries  # zipfile is slow to import
 
     def read(opener: Callable[[], IO[bytes]], size: int) -> bytes:
@@ -125,36 +114,3 @@ def _any_zip(data: bytes, location: Location) -> dict[str, tuple[int, Callable[[
             return stream.read(size)
 
     return {path: (size, partial(read, opener, size)) for path, size, opener in zip_entries(io.BytesIO(data), location)}
-
-
-def _plain_jar(data: bytes) -> dict[str, tuple[int, Callable[[], bytes]]]:
-    """In a third of zipfile's time. Nothing if the jar is at all unusual."""
-    end = len(data) - _END.size
-    signature, count, length, at, _ = _END.unpack_from(data, end) if end > 0 else (b"", 0, 0, 0, 0)
-    if signature != b"PK\5\6" or at + length != end:
-        return {}
-    files: dict[str, tuple[int, Callable[[], bytes]]] = {}
-    for _ in range(count):
-        signature, flags, method, checksum, packed, size, name, extra, comment, offset = _RECORD.unpack_from(data, at)
-        if (
-            signature != b"PK\1\2"
-            or flags & 1
-            or method not in (_STORED, _DEFLATED)
-            or _ZIP64 in (packed, size, offset)
-        ):
-            return {}
-        at += _RECORD.size + name
-        if not (path := data[at - name : at].decode(errors="replace")).endswith("/"):
-            files[path] = size, partial(_unpacked, data, offset, method, packed, size, checksum)
-        at += extra + comment
-    return files if at == end else {}
-
-
-def _unpacked(jar: bytes, offset: int, method: int, packed: int, size: int, checksum: int) -> bytes:
-    start = offset + _LOCAL.size + sum(_LOCAL.unpack_from(jar, offset))
-    data = jar[start : start + packed]
-    if method:
-        data = zlib.decompressobj(-zlib.MAX_WBITS).decompress(data, size + 1)
-    if len(data) != size or zlib.crc32(data) != checksum:
-        raise ValueError("its checksum is wrong")
-    return data
