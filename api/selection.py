@@ -6,10 +6,10 @@ from contextlib import suppress
 
 from .engine.clock import progress, time_limit
 from .engine.datalog.evaluation import check_engine
+from .engine.karaf.prerequisites import failing_prerequisites
 from .engine.rulebook import check_model
 from .engine.selection import selecting
 from .engine.selection.pool import Pool
-from .engine.selection.searching import legal_wiring
 from .facts.errors import OutOfTime
 from .facts.io.files import StrPath, StrPaths
 from .facts.notices import warn
@@ -80,17 +80,9 @@ def selection_for(request: Request, options: LoadOptions, fixes: bool = True, ch
         return RunbundlesCheck(request, checked, outcome)
     pool = selecting.pool_for(request, options)
     selected = selecting.select(pool)
-    if selected and (earlier := _failing_prerequisites(request, options)):
+    if selected and (earlier := failing_prerequisites(request, options)):
         return Selection(earlier.request, _no_selection(earlier, fixes=False))
     return Selection(request, selected or _no_selection(pool, fixes))
-
-
-def _failing_prerequisites(request: Request, options: LoadOptions) -> Pool | None:
-    pool = None
-    for earlier in request.prerequisites() if request.prerequisites else ():
-        if legal_wiring((pool := selecting.pool_for(earlier, options)).problem):
-            return None
-    return pool
 
 
 def _no_selection(pool: Pool, fixes: bool) -> NoSelection:

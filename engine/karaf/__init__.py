@@ -1,0 +1,1 @@
+"""Where Karaf needs more than one selection."""
