@@ -9,7 +9,6 @@ from .engine.query.knowledge import Knowledge
 from .facts.errors import WhywireError
 from .facts.io.decoding import Document
 from .facts.io.files import StrPath
-from .facts.notices import Notify, warn
 from .facts.stored.baseline import read_baseline
 
 CheckIds = str | Iterable[str]
@@ -21,7 +20,7 @@ def run_audit(
     select: CheckIds | None = None,
     ignored: CheckIds | None = (),
     baseline: StrPath | None = None,
-    notify: Notify = warn,
+    *,
     classes: bool = False,
     components: bool = False,
 ) -> Findings:
@@ -36,7 +35,7 @@ def run_audit(
         elif wanted and set(selected).isdisjoint(extra):
             selected += extra
     chosen = choose([*checks, *own], selected, left_out)
-    return audit(knowledge, chosen, () if baseline is None else read_baseline(os.fspath(baseline), notify))
+    return audit(knowledge, chosen, () if baseline is None else read_baseline(os.fspath(baseline)))
 
 
 def check_ids(given: CheckIds) -> list[str]:

@@ -3,7 +3,6 @@
 import os
 
 from .facts.errors import InputError
-from .facts.io.json_files import check_format_version, read_json
 from .facts.kernel.digests import digest
 from .facts.location import Location
 from .reports.files import OVERWRITE, locked_file, write_file
@@ -33,12 +32,9 @@ class StateFiles:
 
 def require_state(path: str) -> None:
     """Refuses a file that is about to be replaced, unless it is a kernel's state."""
-    from .engine.kernel.stored import FORMAT_VERSION
+    from .engine.kernel.stored import read_record
 
     try:
-        record = read_json(path, "a kernel's state")
-        check_format_version(record, FORMAT_VERSION, Location(path))
-        if not isinstance(record, dict) or not {"format_version", "artefacts"} <= record.keys():
-            raise InputError("is not a kernel's state, as `whywire deploy --state` writes it", Location(path))
+        read_record(path)
     except InputError as error:
         raise InputError(f"{error.cause}. Choose another file, or {OVERWRITE}", error.location) from None

@@ -7,7 +7,6 @@ from .. import __version__
 from ..audit import check_ids, run_audit
 from ..engine.audit.auditing import FAIL_ON, Findings, UnknownCheck
 from ..facts.errors import InputError
-from ..facts.model import Notice
 from ..facts.stored.baseline import baseline_data, read_baseline
 from ..facts.stored.rule_files import read_rule_files
 from ..facts.stored.settings import find_settings, read_settings
@@ -45,23 +44,20 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace, console: Console) -> int:
-    def warn(notice: Notice) -> None:
-        console.notices([notice])
-
-    settings = read_settings(args.config, warn) if args.config else find_settings(warn)
+    settings = read_settings(args.config) if args.config else find_settings()
     if settings.fail_on not in (None, *FAIL_ON):
         raise InputError(f"fail-on is one of {', '.join(FAIL_ON)}", settings.location("fail-on"))
     asked_for = check_ids(args.select or ())
     ignored = args.ignore or [name for name in check_ids(settings.ignore or ()) if name not in asked_for]
     baseline = None if args.write_baseline else args.baseline or settings.baseline
-    rules = read_rule_files(args.rules or settings.rules or (), warn)
+    rules = read_rule_files(args.rules or settings.rules or ())
     tables = user_tables(args, settings.facts)
     knowledge = knowledge_in(options.repository_or_kernel(args, console), tables)
     classes = args.classes or (settings.classes and not args.select)
     components = args.components or (settings.components and not args.select)
     try:
         found = run_audit(
-            knowledge, rules, args.select or settings.select, ignored, baseline, warn, classes, components
+            knowledge, rules, args.select or settings.select, ignored, baseline, classes=classes, components=components
         )
     except UnknownCheck as error:
         if error.name in check_ids([*asked_for, *(args.ignore or ())]):

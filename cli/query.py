@@ -47,7 +47,7 @@ def run(args: argparse.Namespace, console: Console) -> int:
         raise WhywireError(f"give a goal before the paths, such as {_EXAMPLE}; the prompt needs a terminal")
     if not args.paths and not args.state:
         raise WhywireError("give the paths of the bundles after the goal")
-    rules = parse_all(read_rule_files(args.rules, lambda notice: console.notices([notice])))
+    rules = parse_all(read_rule_files(args.rules))
     with time_limit(args.timeout):
         tables = user_tables(args)
         knowledge = knowledge_in(options.repository_or_kernel(args, console), tables)

@@ -8,7 +8,6 @@ from ..audit import check_ids
 from ..batch.report import ReportOptions, title_for
 from ..engine.clock import listening
 from ..facts.errors import WhywireError
-from ..facts.model import Notice
 from ..facts.stored.rule_files import read_rule_files
 from ..facts.stored.settings import find_settings, read_settings
 from ..knowledge_base import report_on
@@ -96,11 +95,8 @@ def _run_each(args: argparse.Namespace, console: Console, formats: tuple[str, ..
 
 
 def _report_options(args: argparse.Namespace, console: Console) -> ReportOptions:
-    def warn(notice: Notice) -> None:
-        console.notices([notice])
-
-    settings = read_settings(args.config, warn) if args.config else find_settings(warn)
-    rules = read_rule_files(args.rules or settings.rules or (), warn)
+    settings = read_settings(args.config) if args.config else find_settings()
+    rules = read_rule_files(args.rules or settings.rules or ())
     select = None if settings.select is None else check_ids(settings.select)
     return ReportOptions(
         args.title or "",

@@ -31,9 +31,9 @@ def _about_package(facts: BundleFacts, name: str) -> str:
     if exports:
         return "\n  ".join([f"{name} is a package, not a bundle:", *exports])
     importers = [declarer(key) for key, r in facts.requirements.items() if r.namespace == PACKAGE and r.name == name]
-    return f"{name} is a package, not a bundle. Nothing exports it; it is imported by {_some(importers)}" * bool(
-        importers
-    )
+    if not importers:
+        return ""
+    return f"{name} is a package, not a bundle. Nothing exports it; it is imported by {_some(importers)}"
 
 
 def _suggestions(facts: BundleFacts, name: str) -> str:
@@ -42,9 +42,8 @@ def _suggestions(facts: BundleFacts, name: str) -> str:
     folded = {known.lower(): known for known in facts.versions}
     close = get_close_matches(name.lower(), folded, n=3, cutoff=0.75)
     close = close or sorted((known for known in folded if name and name.lower() in known), key=len)[:5]
-    return f'there is no bundle "{name}"' + f"; did you mean {' or '.join(folded[each] for each in close)}?" * bool(
-        close
-    )
+    hint = f"; did you mean {' or '.join(folded[each] for each in close)}?" if close else ""
+    return f'there is no bundle "{name}"{hint}'
 
 
 def _some(keys: list[str]) -> str:

@@ -1,12 +1,12 @@
 """A hypothetical provider for a requirement, for asking what would happen if there were one."""
 
 from .filter import Attribute, Filter
+from .identity import OF_A_BUNDLE, identity_capabilities
 from .location import Location
-from .model import BUNDLE, HOST, IDENTITY, MALFORMED, Bundle, Capability, Requirement, version_attribute
+from .model import MALFORMED, Bundle, Capability, Requirement, version_attribute
 from .version import ZERO, Version, version_or_none
 
 NOWHERE = Location("(supposed)")
-_OF_A_BUNDLE = (BUNDLE, HOST, IDENTITY)
 
 
 def supposed_capability(requirement: Requirement) -> Capability | None:
@@ -28,13 +28,9 @@ def supposed_bundle(requirement: Requirement) -> Bundle | None:
     if capability is None:
         return None
     name, version = capability.name, capability.version
-    if requirement.namespace not in _OF_A_BUNDLE:
+    if requirement.namespace not in OF_A_BUNDLE:
         name = f"supposed.{name or capability.namespace}"
-    others = (
-        Capability(namespace, {namespace: name, version_attribute(namespace): version}, {}, NOWHERE)
-        for namespace in _OF_A_BUNDLE
-        if namespace != requirement.namespace
-    )
+    others = (each for each in identity_capabilities(name, version, NOWHERE) if each.namespace != requirement.namespace)
     return Bundle(name, version, (capability, *others), (), NOWHERE)
 
 

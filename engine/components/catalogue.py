@@ -43,9 +43,8 @@ class Catalogue:
         self.faults: list[tuple[str, Fault]] = []
         self.unread = [key for key, each in facts.bundles.items() if key not in described and has_components(each)]
         self.doubtful: set[str] = set()
-        self.assumed: set[str] = (
-            set()
-        )  # the services of an SCR and a Configuration Admin that are not among the bundles
+        # The services of an SCR and a Configuration Admin that are not among the bundles.
+        self.assumed: set[str] = set()
         self._names: Counter[tuple[int, str]] = Counter()
         self._release = scr_release(each for key, each in facts.bundles.items() if key in started)
         resources = [

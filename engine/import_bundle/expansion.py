@@ -49,7 +49,7 @@ def expanded_inventory(inventory: Inventory, engine: str) -> tuple[Inventory, li
     return inventory._replace(notices=tuple(dict.fromkeys(notices))), bundles
 
 
-def plain_name(bundle: Bundle) -> str:
+def unprefixed_name(bundle: Bundle) -> str:
     return bundle.name.removeprefix(f"{bundle.scope}-") if bundle.scope else bundle.name
 
 
@@ -70,7 +70,7 @@ class Expander:
         self._engine, self._notify = engine, notify
         self._named: dict[tuple[str, str], list[Bundle | Library]] = {}
         for bundle in bundles:
-            self._named.setdefault((IMPORT_BUNDLE, plain_name(bundle)), []).append(bundle)
+            self._named.setdefault((IMPORT_BUNDLE, unprefixed_name(bundle)), []).append(bundle)
         for library in libraries:
             self._named.setdefault((IMPORT_LIBRARY, library.name), []).append(library)
         self._facts: dict[str, Any] = {

@@ -5,11 +5,12 @@ from collections.abc import Callable, Iterator
 from itertools import islice
 from typing import Any
 
+from ...facts.model import HOST
 from ...facts.relations import BundleFacts, declarer
 from ..diagnosis.diagnosing import causes_of, diagnose
 from ..diagnosis.model import Diagnosis
 from ..diagnosis.what_if import WhatIf
-from ..import_bundle.expansion import plain_name
+from ..import_bundle.expansion import unprefixed_name
 from ..resolution.effort import QUICK, effort
 from ..resolution.problem import Problem, Wiring
 from ..resolution.resolving import best_wiring
@@ -32,7 +33,7 @@ def explain_failure(pool: Pool, needed: Clones) -> Refusal:
     if pool.scopes and pool.settings.clone:
         # A conflict that cloning would avoid must not be given as a cause.
         missing = [row[1:] for row in whole.derive("missing", topics=["diagnosis/missing.dl"])["missing"]]
-        waived = [row for row in missing if whole.facts.requirements[row[0]].namespace != "osgi.wiring.host"]
+        waived = [row for row in missing if whole.facts.requirements[row[0]].namespace != HOST]
         clones = fewest_clones(pool, needed, reached, waived=waived) if waived else {}
     problem = pool.problem(needed, clones, among)
     problem = problem._replace(given={**problem.given, "wanted": []})
@@ -81,11 +82,11 @@ def _without_prefixes(
 ) -> tuple[Problem, Wiring, Callable[[Any], Any]]:
     """Removes the scope's prefix from each name that stays unique without it."""
     bundles = problem.facts.bundles
-    uses_of_name = Counter(name for name, _ in {(plain_name(each), each.scope) for each in bundles.values()})
+    uses_of_name = Counter(name for name, _ in {(unprefixed_name(each), each.scope) for each in bundles.values()})
     renamed = {
-        key: each._replace(name=plain_name(each))
+        key: each._replace(name=unprefixed_name(each))
         for key, each in bundles.items()
-        if each.scope in scopes and uses_of_name[plain_name(each)] == 1
+        if each.scope in scopes and uses_of_name[unprefixed_name(each)] == 1
     }
 
     def plain(value: Any) -> Any:

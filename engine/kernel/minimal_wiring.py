@@ -15,9 +15,8 @@ def wiring_of(problem: Problem, with_optional: bool) -> Wiring | None:
     proved = wiring.optimal and kept.optimal
     if kept.resolved != wiring.resolved:
         wiring = best_wiring(_among(problem, kept.resolved)) or wiring
-    if problem.given[
-        "unprovisioned_optional"
-    ]:  # now that the bundles are fixed, optional requirements may be wired to them
+    if problem.given["unprovisioned_optional"]:
+        # Now that the bundles are fixed, optional requirements may be wired to them.
         fixed = _among(problem, wiring.resolved)
         wiring = best_wiring(fixed._replace(given={**fixed.given, "on_demand": [], "wanted": column(wiring.resolved)}))
     return wiring and wiring._replace(optimal=proved and wiring.optimal)

@@ -12,7 +12,7 @@ from ...facts.kernel.model import TYPES
 from ...facts.kernel.records import Reader, Writer
 from ...facts.location import Location
 from ...facts.model import Notice
-from ...facts.notices import Notify
+from ...facts.notices import Notify, ignore
 from ...facts.relations import declarer, requirement_key
 from ...rules import MODELS
 from ..resolution.checking import violations
@@ -41,11 +41,17 @@ def state_record(snapshot: Snapshot, path: str) -> dict[str, Any]:
     return record | {"files": writer.files}
 
 
+def read_record(path: str, notify: Notify = ignore) -> dict[str, Any]:
+    """Refuses a file that is no kernel's state, without looking inside its parts."""
+    record = read_json(path, "a kernel's state", notify)
+    check_format_version(record, FORMAT_VERSION, Location(path))
+    if not isinstance(record, dict) or not {"format_version", "artefacts"} <= record.keys():
+        raise InputError("is not a kernel's state, as `whywire deploy --state` writes it", Location(path))
+    return record
+
+
 def read_state(path: str, engine: str, notify: Notify) -> Snapshot:
-    record, location = read_json(path, "a kernel's state", notify), Location(path)
-    check_format_version(record, FORMAT_VERSION, location)
-    if not isinstance(record, dict) or "format_version" not in record or "artefacts" not in record:
-        raise InputError("is not a kernel's state, as `whywire deploy --state` writes it", location)
+    record, location = read_record(path, notify), Location(path)
     try:
         folder = os.path.dirname(path) if _is_direct(path) else _folder(path)
         snapshot = _snapshot(record, Reader(folder, record), engine)

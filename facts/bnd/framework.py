@@ -8,6 +8,7 @@ from ..environment.model import CONFIGURED, Environment, extra_capabilities
 from ..environment.profile import RELEASES, built_in_framework, on_java
 from ..errors import InputError
 from ..filter import Attribute
+from ..identity import OF_A_BUNDLE, identity_capabilities
 from ..indexes.resources import bundle_from_resource
 from ..io.archives import open_archive
 from ..io.decoding import read_document
@@ -16,24 +17,20 @@ from ..location import Location
 from ..manifests.headers import parse_headers
 from ..manifests.jars import MANIFEST
 from ..model import (
-    BUNDLE,
     EFFECTIVE,
     ENVIRONMENT,
-    HOST,
-    IDENTITY,
     PACKAGE,
     Bundle,
     Capability,
     Notice,
-    version_attribute,
 )
 from ..notices import Notify, excerpt
+from ..parameters import quoted
 from ..version import ZERO, Version
 from .instructions import Instructions
 from .parameters import Parameter, as_capability, parse_parameters
 from .repositories import path_from
 
-_OWN = (IDENTITY, BUNDLE, HOST)
 _JAVA = re.compile(r"(?:JavaSE(?:/compact[1-3])?|J2SE|JRE)[-_](?:1[._])?([0-9]{1,3})(?:\.0)?")
 
 
@@ -136,7 +133,7 @@ def _on_path(instructions: Instructions, key: str, offered: list[Bundle], notify
         else:
             message = f"{key}: no repository has the bundle {_label(entry)}, so it adds nothing to the system bundle"
             notify(Notice("bndrun", message, entry.location))
-    return [each for each in capabilities if each.namespace not in (*_OWN, "osgi.content")]
+    return [each for each in capabilities if each.namespace not in (*OF_A_BUNDLE, "osgi.content")]
 
 
 def _in_manifest(path: str, notify: Notify) -> list[Capability]:
@@ -159,9 +156,6 @@ def _in_manifest(path: str, notify: Notify) -> list[Capability]:
 
 
 def _exports(parameters: list[Parameter], notify: Notify) -> list[Capability]:
-    def quoted(text: str) -> str:
-        return '"' + text.replace("\\", "\\\\").replace('"', '\\"') + '"'
-
     exports: list[Capability] = []
     for each in parameters:
         clause = ";".join(
@@ -173,8 +167,7 @@ def _exports(parameters: list[Parameter], notify: Notify) -> list[Capability]:
 
 def _named(distro: Parameter, capabilities: list[Capability]) -> Bundle:
     name, location = os.path.basename(distro.name), Location(distro.location.file, distro.location.line)
-    own = [Capability(each, {each: name, version_attribute(each): ZERO}, {}, location) for each in _OWN]
-    return bundle_from_resource([*own, *capabilities], [], location)
+    return bundle_from_resource([*identity_capabilities(name, ZERO, location), *capabilities], [], location)
 
 
 def _label(entry: Parameter) -> str:

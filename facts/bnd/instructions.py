@@ -7,7 +7,7 @@ from ..environment.profile import DEFAULT_JAVA
 from ..errors import InputError
 from ..io.files import folder_names, named_file
 from ..io.properties import Include, Properties, Property, read_properties
-from ..io.urls import local_path
+from ..io.urls import escaped_path, local_path
 from ..location import Location
 from ..model import Notice
 from ..notices import Notify, excerpt
@@ -64,11 +64,11 @@ class Instructions:
                 name = each.name.lstrip("-~ ")
                 flags = each.name.removesuffix(name)
                 fault = macros.fault_in(name)
-                if not fault and local_path(name) is None:
+                if (path := written_path(name)) is None and not fault:
                     cause = f"{excerpt(name)} is not read, as whywire never uses the network; include a local copy"
                     fault = InputError(cause, each.location)
                 if not fault:
-                    yield Include(name, each.location, required="-" not in flags, overrides="~" not in flags)
+                    yield Include(path or name, each.location, required="-" not in flags, overrides="~" not in flags)
                 elif "-" in flags:
                     self._notify(Notice("bndrun", f"an optional -include is left out: {fault.cause}", each.location))
                 else:
@@ -86,6 +86,11 @@ class Instructions:
                 for key, value in self._read(path, built_in | properties).items():
                     properties.setdefault(f"ext.{name.removesuffix('.bnd')}.{key}" if key in properties else key, value)
         return properties
+
+
+def written_path(written: str) -> str | None:
+    """None if it is not on this machine. Only a URL has escapes."""
+    return local_path(written) if written.lower().startswith("file:") else escaped_path(written)
 
 
 def _parameters(macros: Macros, key: str, strictly: bool) -> list[Parameter]:

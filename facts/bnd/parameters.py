@@ -4,14 +4,14 @@ import re
 from typing import NamedTuple
 
 from ..errors import InputError
-from ..filter import Attribute, escape, joined
+from ..filter import escape, joined
 from ..indexes.resources import checked_capability
 from ..limits import limit, over_limit
 from ..location import Location
-from ..manifests.attributes import typed_value
 from ..manifests.requirements import checked_requirement
 from ..model import IDENTITY, Capability, Requirement
 from ..notices import Notify, excerpt
+from ..parameters import typed_attributes
 from ..version import ANY_VERSION, VersionRange, parse_range
 
 _WORD = r"""\s*+(?:"((?:[^"\\]++|\\.?)*+)"?\s*+|'((?:[^'\\]++|\\.?)*+)'?\s*+|([^{ends}]*+))(.?)"""
@@ -69,14 +69,8 @@ def _word(pattern: re.Pattern[str], text: str, position: int) -> tuple[str, str,
 
 
 def as_capability(parameter: Parameter) -> Capability:
-    attributes: dict[str, Attribute] = {}
-    try:
-        for key, value in parameter.attributes.items():
-            if not key.endswith(":"):
-                name, _, type_name = key.partition(":")
-                attributes[name.strip()] = typed_value(type_name or "String", value)
-    except InputError as error:
-        raise error.at(parameter.location) from None
+    written = (each for each in parameter.attributes.items() if not each[0].endswith(":"))
+    attributes = typed_attributes(written, parameter.location)
     return checked_capability(parameter.name, attributes, parameter.directives, parameter.location)
 
 

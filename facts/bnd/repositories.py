@@ -6,13 +6,12 @@ import re
 from collections.abc import Iterator
 
 from ..errors import InputError
-from ..io.urls import escaped_path, local_path
 from ..loading import repo_paths
 from ..model import Bundle, Notice
 from ..notices import excerpt
 from ..options import LoadOptions
 from ..selection.repositories import resources_in
-from .instructions import Instructions
+from .instructions import Instructions, written_path
 from .parameters import Parameter
 
 _HINT = "give a local copy with --repo: an index, a folder of jars, or a Maven repository such as ~/.m2/repository"
@@ -38,8 +37,7 @@ def offered_by(instructions: Instructions, options: LoadOptions, notices: list[N
 
 
 def path_from(folder: str, written: str) -> str | None:
-    """None if it is not on this machine. Only a URL has escapes."""
-    if (path := (local_path if written.lower().startswith("file:") else escaped_path)(written)) is None:
+    if (path := written_path(written)) is None:
         return None
     path = os.path.normpath(os.path.join(folder, path))
     here = os.getcwd() + os.sep  # ${.} is absolute, and an answer should not depend on where a checkout is

@@ -1,13 +1,12 @@
 """The file that says what code publishes, looks up and listens to. See docs/kernel.md."""
 
 from ..errors import InputError
-from ..filter import Attribute
 from ..io.decoding import Document
 from ..location import Location
-from ..manifests.attributes import typed_value
 from ..manifests.clauses import Clause, parse_clauses
 from ..model import Header
 from ..notices import Notify, excerpt, ignore
+from ..parameters import typed_attributes
 from .model import Reference, Services
 from .service_terms import service, target_of
 
@@ -37,10 +36,7 @@ def parse_declared_services(document: Document, notify: Notify = ignore) -> dict
 def _published(clause: Clause, notify: Notify) -> Services:
     if clause.directives:
         raise InputError(f"a property is written {clause.directives[0][0]}=, with no colon")
-    properties: dict[str, Attribute] = {}
-    for key, text in clause.attributes:
-        name, typed, type_name = key.partition(":")
-        properties[name.strip()] = typed_value(type_name, text) if typed else text
+    properties = typed_attributes(clause.attributes, clause.locations[0])
     return Services(published=(service(clause.paths[0], clause.paths, properties, clause.locations[0], notify),))
 
 

@@ -43,7 +43,9 @@ class _Entry(File):
         return io.BytesIO(self._read())
 
 
-def services_of_each(bundles: Iterable[Bundle], notify: Notify, tick: Callable[[], None]) -> dict[str, Services]:
+def services_of_each(
+    bundles: Iterable[Bundle], notify: Notify, tick: Callable[[], None] = lambda: None
+) -> dict[str, Services]:
     """Of those whose files are at hand, which a bare manifest's or an index's are not. An archive is opened once."""
     from ..linking.contents import contents_at
 

@@ -4,9 +4,10 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from ..errors import InputError, WhywireError
+from ..identity import OF_A_BUNDLE
 from ..location import Location
 from ..manifests.manifest import bundle_from_headers
-from ..model import BUNDLE, HOST, IDENTITY, PACKAGE, SYSTEM_ALIAS, Bundle, Capability, Header
+from ..model import PACKAGE, SYSTEM_ALIAS, Bundle, Capability, Header
 from ..notices import Notify
 from ..options import LoadOptions
 from .platforms import check_platform
@@ -63,7 +64,7 @@ def extra_capabilities(header: str, text: str, location: Location, notify: Notif
         bundle = bundle_from_headers(headers, location, notify, system=True)
     except InputError as error:
         raise InputError(error.cause, location) from None
-    own = [each for each in bundle.capabilities if each.namespace not in (IDENTITY, BUNDLE, HOST)]
+    own = [each for each in bundle.capabilities if each.namespace not in OF_A_BUNDLE]
     if header != "Export-Package" and any(each.namespace == PACKAGE for each in own):
         raise InputError("a package is no generic capability; it goes with the system packages", location)
     return tuple(each._replace(location=location) for each in own)

@@ -5,6 +5,7 @@ from functools import cache
 
 from ..errors import WhywireError
 from ..filter import Attribute
+from ..identity import identity_attributes
 from ..io.decoding import read_text
 from ..location import Location
 from ..manifests.manifest import bundle_from_manifest
@@ -38,11 +39,7 @@ def on_java(framework: Bundle, java: int) -> Bundle:
         and not (had_java and capability.namespace == PACKAGE and capability.name in releases)
     ]
     exported = {capability.name for capability in kept if capability.namespace == PACKAGE}
-    shared: dict[str, Attribute] = {
-        "version": ZERO,
-        "bundle-symbolic-name": framework.name,
-        "bundle-version": framework.version,
-    }
+    shared = {"version": ZERO, **identity_attributes(PACKAGE, framework.name, framework.version)}
     added = [
         Capability(PACKAGE, {**shared, PACKAGE: package}, {}, location)
         for package, present in releases.items()

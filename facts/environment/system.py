@@ -4,7 +4,7 @@ import os
 
 from ..collector import Collector
 from ..errors import InputError
-from ..filter import Attribute
+from ..identity import identity_attributes
 from ..location import Location
 from ..manifests.manifest import FRAMEWORKS
 from ..manifests.validity import EQUINOX
@@ -75,7 +75,7 @@ def system_bundle(environment: Environment) -> Bundle:
         system = on_java(system, java or DEFAULT_JAVA)
     if environment.platform:
         system = on_platform(system, environment.platform)
-    own: dict[str, Attribute] = {"bundle-symbolic-name": system.name, "bundle-version": system.version}
+    own = identity_attributes(PACKAGE, system.name, system.version)
     capabilities = [
         *(each for each in system.capabilities if not (each.namespace == EFFECTIVE and environment.effective)),
         *(each._replace(attributes={**each.attributes, **own}) for each in environment.system_packages),

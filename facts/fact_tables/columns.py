@@ -1,4 +1,4 @@
-"""The fact tables: their columns, and what a bundle's own row implies, for the writer and the reader alike."""
+"""The fact tables: their columns and the form of their cells, for the writer and the reader alike."""
 
 import re
 from collections.abc import Mapping
@@ -6,9 +6,8 @@ from collections.abc import Mapping
 from ..errors import InputError
 from ..filter import Attribute
 from ..manifests.attributes import type_and_text, typed_value
-from ..model import BUNDLE, HOST, IDENTITY, PACKAGE
 from ..notices import excerpt
-from ..version import Version
+from ..parameters import quoted
 
 FORMAT_VERSION = 1
 
@@ -25,15 +24,6 @@ ESSENTIAL = ("bundles", "capabilities", "requirements")
 
 _WORD = r'\s*+(?:"((?:[^"\\]|\\.)*+)"\s*+|([^"{}]*+))'
 _PARAMETER = re.compile(rf"{_WORD.format(':=;')}(?::([^=;]*+))?={_WORD.format(';')}(?:;\s*+|\Z)", re.DOTALL)
-
-
-def implied_attributes(namespace: str, name: str, version: Version) -> dict[str, Attribute]:
-    """These are not written, so that a bundle is renamed, or given another version, in one cell."""
-    if namespace == PACKAGE:
-        return {"bundle-symbolic-name": name, "bundle-version": version}
-    if namespace in (BUNDLE, HOST):
-        return {namespace: name, "bundle-version": version}
-    return {IDENTITY: name, "version": version} if namespace == IDENTITY else {}
 
 
 def parameters_text(parameters: Mapping[str, Attribute]) -> str:
@@ -59,8 +49,8 @@ def parse_parameters(text: str) -> dict[str, Attribute]:
 
 
 def _quoted(text: str) -> str:
-    return text if re.fullmatch(r"[\w.-]+", text) else '"' + text.replace("\\", "\\\\").replace('"', '\\"') + '"'
+    return text if re.fullmatch(r"[\w.-]+", text) else quoted(text)
 
 
-def _unquoted(quoted: str | None, bare: str) -> str:
-    return bare.strip() if quoted is None else re.sub(r"(?s)\\(.)", r"\1", quoted)
+def _unquoted(inside: str | None, bare: str) -> str:
+    return bare.strip() if inside is None else re.sub(r"(?s)\\(.)", r"\1", inside)

@@ -5,15 +5,16 @@ from typing import Any, NamedTuple
 
 from ..errors import InputError
 from ..filter import escape, parse_filter
+from ..identity import OF_A_BUNDLE, identity_attributes
 from ..indexes.resources import checked_capability
 from ..io.decoding import Document, read_document
 from ..io.files import File
 from ..java_numbers import double_or_none
 from ..location import Location
-from ..model import BUNDLE, HOST, IDENTITY, Bundle, Capability, Header, Notice, Requirement, version_attribute
+from ..model import IDENTITY, Bundle, Capability, Header, Notice, Requirement, version_attribute
 from ..notices import Notify, Unsupported, excerpt, left_out
 from ..version import parse_range, parse_version
-from .columns import COLUMNS, ESSENTIAL, FORMAT_VERSION, implied_attributes, parse_parameters
+from .columns import COLUMNS, ESSENTIAL, FORMAT_VERSION, parse_parameters
 from .spreadsheets import Row, rows_of_csv, rows_of_frame
 
 _YES, _NO = ("yes", "true", "1", "x"), ("", "no", "false", "0")
@@ -108,8 +109,8 @@ def _implied_capabilities(bundle: Bundle, written: list[Capability]) -> list[Cap
     if IDENTITY in namespaces:
         return []
     capabilities = []
-    for namespace in (IDENTITY,) if bundle.fragment else (BUNDLE, HOST, IDENTITY):
-        attributes = implied_attributes(namespace, bundle.name, bundle.version)
+    for namespace in (IDENTITY,) if bundle.fragment else OF_A_BUNDLE:
+        attributes = identity_attributes(namespace, bundle.name, bundle.version)
         if namespace == IDENTITY:
             attributes["type"] = "osgi.fragment" if bundle.fragment else "osgi.bundle"
         if namespace not in namespaces:
@@ -119,7 +120,7 @@ def _implied_capabilities(bundle: Bundle, written: list[Capability]) -> list[Cap
 
 def _capability(row: Row, bundle: Bundle) -> Capability:
     namespace = _namespace(row)
-    implied = implied_attributes(namespace, bundle.name, bundle.version)
+    implied = identity_attributes(namespace, bundle.name, bundle.version)
     given = implied | parse_parameters(row.text("attributes"))
     attributes = {name: value for name, value in given.items() if value != "" or name not in implied}
     if name := row.text("name"):

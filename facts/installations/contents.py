@@ -6,11 +6,12 @@ from urllib.parse import unquote
 
 from ..errors import InputError
 from ..filter import escape
+from ..identity import identity_capabilities
 from ..io.files import DiskFile, named_file
 from ..io.urls import escaped_path
 from ..location import Location
 from ..manifests.jars import MANIFEST, bundle_from_file, bundle_from_jar
-from ..model import BUNDLE, HOST, IDENTITY, Bundle, Capability, Notice, Requirement, version_attribute
+from ..model import Bundle, Notice, Requirement
 from ..notices import NotABundle, Notify
 from ..version import Version
 from .model import LISTED_FILE
@@ -58,9 +59,5 @@ def missing_bundle(name: str, version: Version, path: str, listed_at: Location, 
     """It stands in for one whose file is gone and never resolves, so that the missing file is a cause."""
     message = f"{name} {version} is listed here, but its file {path} is missing, so what it exports is not known"
     notify(Notice("missing-file", message, listed_at, skipped=True))
-    capabilities = tuple(
-        Capability(namespace, {namespace: name, version_attribute(namespace): version}, {}, listed_at)
-        for namespace in (BUNDLE, HOST, IDENTITY)
-    )
     file = Requirement(LISTED_FILE, {"filter": f"({LISTED_FILE}={escape(path)})"}, listed_at)
-    return Bundle(name, version, capabilities, (file,), listed_at)
+    return Bundle(name, version, identity_capabilities(name, version, listed_at), (file,), listed_at)

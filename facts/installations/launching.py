@@ -2,10 +2,10 @@
 
 from ..environment.model import CONFIGURED, Environment, extra_capabilities
 from ..environment.profile import DEFAULT_JAVA, built_in_framework, on_java
-from ..filter import Attribute
+from ..identity import OF_A_BUNDLE, identity_attributes
 from ..io.properties import Variables
 from ..manifests.validity import EQUINOX
-from ..model import BUNDLE, ENVIRONMENT, HOST, IDENTITY, NATIVE, PACKAGE, Bundle, Capability, version_attribute
+from ..model import ENVIRONMENT, NATIVE, PACKAGE, Bundle, Capability
 from ..notices import Notify
 from ..version import Version
 
@@ -26,15 +26,11 @@ def stand_in(name: str, version: Version, java: int | None) -> Bundle:
 def _is_in_felix(capability: Capability) -> bool:
     if capability.namespace == PACKAGE:
         return not capability.name.startswith(_NOT_IN_FELIX)
-    return capability.namespace in (BUNDLE, HOST, IDENTITY) or capability.directives.get("uses") in _FELIX_SERVICES
+    return capability.namespace in OF_A_BUNDLE or capability.directives.get("uses") in _FELIX_SERVICES
 
 
 def _owned(capability: Capability, name: str, version: Version) -> Capability:
-    own: dict[str, Attribute] = {}
-    if capability.namespace == PACKAGE:
-        own = {"bundle-symbolic-name": name, "bundle-version": version}
-    elif capability.namespace in (BUNDLE, HOST, IDENTITY):
-        own = {capability.namespace: name, version_attribute(capability.namespace): version}
+    own = identity_attributes(capability.namespace, name, version)
     return capability._replace(attributes={**capability.attributes, **own})
 
 
@@ -72,7 +68,7 @@ def _replacing_defaults(
         each
         for each in framework.capabilities
         if framework.name == EQUINOX
-        or each.namespace in (BUNDLE, HOST, IDENTITY, NATIVE)
+        or each.namespace in (*OF_A_BUNDLE, NATIVE)
         or not (packages if each.namespace == PACKAGE else capabilities)
     ]
     configured = [_owned(each, framework.name, framework.version) for each in (*packages, *capabilities)]

@@ -3,12 +3,12 @@
 from collections.abc import Iterator
 
 from ..errors import InputError
-from ..filter import Attribute, escape, joined
-from ..manifests.attributes import typed_value
+from ..filter import escape, joined
 from ..manifests.clauses import Clause, parse_clauses
 from ..manifests.requirements import checked_requirement
 from ..model import IDENTITY, PACKAGE, Capability, Header, Requirement
 from ..notices import Notify
+from ..parameters import typed_attributes
 from ..selection.model import identity_requirement
 from ..version import parse_range
 from .features import Entry
@@ -29,13 +29,7 @@ def feature_requirement(entry: Entry) -> Requirement:
 def capabilities_in(entry: Entry, notify: Notify) -> Iterator[Capability]:
     """No framework ever sees them, so whatever their `effective` directive says, they count."""
     for namespace, clause in _clauses(entry, "<capability>", notify):
-        attributes: dict[str, Attribute] = {}
-        for key, text in clause.attributes:
-            name, colon, type_name = key.partition(":")
-            try:
-                attributes[name.strip()] = typed_value(type_name, text) if colon else text
-            except InputError as error:
-                raise error.at(entry.location) from None
+        attributes = typed_attributes(clause.attributes, entry.location)
         if namespace == PACKAGE:
             attributes["version"] = osgi_version(str(attributes.get("version", "")))
         yield Capability(

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable
 
-from ..filter import Attribute
+from ..identity import identity_attributes
 from ..model import PACKAGE, Bundle, Capability
 from ..version import ZERO
 from .artifacts import Artifact
@@ -47,5 +47,5 @@ def _is_named_after(package: str, url: str) -> bool:
 
 
 def _export(bundle: Bundle, package: str) -> Capability:
-    own: dict[str, Attribute] = {"bundle-symbolic-name": bundle.name, "bundle-version": bundle.version}
+    own = identity_attributes(PACKAGE, bundle.name, bundle.version)
     return Capability(PACKAGE, {PACKAGE: package, "version": ZERO, **own}, {}, bundle.location)

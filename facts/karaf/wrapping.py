@@ -23,6 +23,7 @@ from ..manifests.jars import MANIFEST
 from ..manifests.manifest import bundle_from_headers
 from ..model import Bundle, Header
 from ..notices import Notify, excerpt, ignore
+from ..parameters import quoted
 from .versions import osgi_version
 
 GENERATED_FROM = "Generated-By-Ops4j-Pax-From"
@@ -119,5 +120,4 @@ def _parameters(clause: Clause) -> str:
         (name, str(osgi_version(value)) if name == "version" and value[:1].isdigit() else value)
         for name, value in clause.attributes
     ]
-    quoted = ((name, re.sub(r'["\\]', r"\\\g<0>", value)) for name, value in (*attributes, *directives))
-    return "".join(f';{name}="{value}"' for name, value in quoted)
+    return "".join(f";{name}={quoted(value)}" for name, value in (*attributes, *directives))

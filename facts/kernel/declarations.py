@@ -3,16 +3,15 @@
 import os
 
 from ..components.configurations import parse_configurations
-from ..components.descriptors import services_in
+from ..components.descriptors import services_of_each
 from ..components.model import Services
 from ..errors import InputError
 from ..io.decoding import Document, read_document
 from ..io.files import DiskFile, File
 from ..io.trees import tree_at
-from ..location import Location
 from ..manifests.jars import MANIFEST
 from ..model import Bundle
-from ..notices import Notify, ignore, left_out
+from ..notices import Notify, ignore
 from ..version import ZERO
 from .model import Artefact
 
@@ -34,14 +33,7 @@ def with_services(artefact: Artefact, notify: Notify) -> Artefact:
     bundle = artefact.bundle
     if bundle is None or artefact.services is not None:
         return artefact
-    services = Services()
-    if has_files(bundle):
-        try:
-            with tree_at(bundle.location, MANIFEST, notify) as tree:
-                services = services_in(tree, bundle, notify)
-        except InputError as error:
-            notify(left_out(InputError(f"its services are unknown: it {error.cause}"), Location(bundle.location.file)))
-    return artefact._replace(services=services)
+    return artefact._replace(services=services_of_each([bundle], notify).get(bundle.id, Services()))
 
 
 def read_again(artefact: Artefact) -> Artefact:

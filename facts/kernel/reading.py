@@ -19,6 +19,7 @@ from ..manifests.jars import MANIFEST, bundle_from_file
 from ..manifests.manifest import bundle_from_headers
 from ..model import Bundle, Header
 from ..notices import NotABundle, Notify, Unsupported, as_saved, excerpt, left_out
+from ..parameters import quoted
 from .declarations import parse_configuration
 from .model import Artefact, of_bundle
 from .plans import parse_plan
@@ -77,8 +78,7 @@ class ArtefactReader:
     def _named_after_file(self, tree: Tree, kind: str, location: Location, headers: Mapping[str, Header]) -> Bundle:
         """A jar or WAR without a symbolic name, with the headers that Virgo gives it."""
         name = tree.name[:-4] if tree.name.lower().endswith(kind) else tree.name
-        quoted = name.replace("\\", "\\\\").replace('"', '\\"')
-        added = {"Bundle-SymbolicName": f'"{quoted}"', "Bundle-ManifestVersion": "2"}
+        added = {"Bundle-SymbolicName": quoted(name), "Bundle-ManifestVersion": "2"}
         if kind == ".jar":
             message = f"has no Bundle-SymbolicName, so it is named {excerpt(name)} after its file"
             self.notify(as_saved(message + ("" if "export-package" in headers else ", and exports nothing"), location))

@@ -9,13 +9,13 @@ from ..io.files import StrPath, StrPaths, canonical, each_path, named_file
 from ..io.folders import walk
 from ..location import Location
 from ..model import Notice
-from ..notices import Notify, warn
+from ..notices import warn
 
 
-def read_rule_files(paths: Iterable[StrPath], notify: Notify = warn) -> list[Document]:
+def read_rule_files(paths: Iterable[StrPath]) -> list[Document]:
     """A folder stands for the .dl files in it and below it. A file that is named twice is read once."""
     files = {canonical(file): file for path in paths for file in _files(os.fspath(path))}
-    return [read_document(named_file(file), notify) for file in files.values()]
+    return [read_document(named_file(file), warn) for file in files.values()]
 
 
 def read_rules(sources: StrPaths) -> list[Document]:

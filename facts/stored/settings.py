@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from ..errors import InputError
 from ..io.decoding import read_text
 from ..location import Location
-from ..notices import Notify, warn
+from ..notices import warn
 
 _OWN, _SHARED = "whywire.toml", "pyproject.toml"
 
@@ -35,24 +35,24 @@ class Settings(NamedTuple):
         return Location(self.path, self.text.count("\n", 0, found.start()) + 1 if found else 0)
 
 
-def find_settings(notify: Notify = warn) -> Settings:
+def find_settings() -> Settings:
     """The nearest, from the working directory upwards."""
     folder = os.getcwd()
     while True:
         names = {name.lower(): name for name in _listing(folder)}
         if _OWN in names:
-            return read_settings(os.path.relpath(os.path.join(folder, names[_OWN])), notify)
+            return read_settings(os.path.relpath(os.path.join(folder, names[_OWN])))
         if _SHARED in names:
             path = os.path.relpath(os.path.join(folder, names[_SHARED]))
             # Another project's pyproject.toml may be malformed without being an error here.
-            if "whywire" in read_text(path) and (settings := _read(path, notify)):
+            if "whywire" in read_text(path) and (settings := _read(path)):
                 return settings
         if folder == (folder := os.path.dirname(folder)):
             return Settings()
 
 
-def read_settings(path: str, notify: Notify = warn) -> Settings:
-    if settings := _read(path, notify):
+def read_settings(path: str) -> Settings:
+    if settings := _read(path):
         return settings
     raise InputError("has no table [tool.whywire]", Location(path))
 
@@ -64,10 +64,10 @@ def _listing(folder: str) -> list[str]:
         return [name for name in (_OWN, _SHARED) if os.path.exists(os.path.join(folder, name))]
 
 
-def _read(path: str, notify: Notify) -> Settings | None:
+def _read(path: str) -> Settings | None:
     import tomllib
 
-    text = read_text(path, notify)
+    text = read_text(path, warn)
     try:
         table: Any = tomllib.loads(text)
     except (ValueError, RecursionError) as error:

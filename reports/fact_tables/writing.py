@@ -4,9 +4,10 @@ import csv
 import io
 from collections.abc import Iterator
 
-from ...facts.fact_tables.columns import COLUMNS, FORMAT_VERSION, implied_attributes, parameters_text
+from ...facts.fact_tables.columns import COLUMNS, FORMAT_VERSION, parameters_text
 from ...facts.fact_tables.spreadsheets import to_cell
 from ...facts.filter import Filter, joined, parse_filter
+from ...facts.identity import identity_attributes
 from ...facts.loading import Inventory
 from ...facts.location import Location
 from ...facts.model import BUNDLE, HOST, PACKAGE, SYSTEM_ALIAS, Bundle, Capability, Requirement, version_attribute
@@ -70,7 +71,8 @@ def _bundle(bundle: Bundle, system: bool) -> Cells:
 def _capability(bundle: Bundle, capability: Capability, system: bool) -> Cells:
     namespace, attributes, directives = capability.namespace, dict(capability.attributes), dict(capability.directives)
     cells = {"bundle": bundle.id, "namespace": namespace}
-    implied = implied_attributes(namespace, bundle.name, bundle.version)
+    # These are not written, so that a bundle is renamed, or given another version, in one cell.
+    implied = identity_attributes(namespace, bundle.name, bundle.version)
     for name, value in implied.items():
         given = attributes.setdefault(name, "")
         if given == value or (system and given == [value, SYSTEM_ALIAS]):

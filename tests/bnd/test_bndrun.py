@@ -85,6 +85,11 @@ def test_includes_the_workspace_and_definitions_override_in_their_order(tmp_path
     assert " ".join(names(tmp_path / "app/x.bndrun", g="D")) == "ext build ext own plain own weak D cnf app"
 
 
+def test_an_include_may_be_a_file_url(tmp_path):
+    (other := tmp_path / "my base.bnd").write_text("x: included")
+    assert names(run_file(tmp_path, f"-include: {other.as_uri()}")) == ["included"]
+
+
 def test_a_workspace_gives_its_local_repositories_and_names_the_others(tmp_path):
     write(tmp_path / "cnf" / "local", A, B)
     plugins = (

@@ -247,7 +247,8 @@ def test_a_damaged_installation_is_refused_or_gives_sound_bundles(name, data):
         assert meaning(bundle)[0] == f"{bundle.name}@{bundle.version}"
 
 
-TABLES = {path.name: path.read_bytes() for path in sorted(Path(__file__).with_name("tables-format-1").iterdir())}
+STORED = Path(__file__).parents[1] / "fact_tables" / "tables-format-1"
+TABLES = {path.name: path.read_bytes() for path in sorted(STORED.iterdir())}
 
 
 @given(st.sampled_from(list(TABLES)), st.data())

@@ -177,3 +177,19 @@ def test_a_log_in_place_of_bundles_names_this_command(run, tmp_path, form):
     (tmp_path / "error.txt").write_text(MESSAGES[form][0])
     status, _, errors = run("why", "my.app", tmp_path / "error.txt")
     assert (status, "whywire log" in errors) == (2, True)
+
+
+@pytest.mark.parametrize(
+    ("package", "kinds", "words"),
+    [
+        ("com.sun.org.apache.commons.logging", [], ""),
+        ("com.sun.org.apache.xerces.internal.jaxp", ["jdk-internal"], "--add-exports"),
+        ("com.sun.xml.internal.bind", ["left-jdk"], "the code must change"),
+        ("javax.annotation", ["left-jdk", "jakarta", "annotations"], "JSR 305"),
+    ],
+)
+def test_a_hint_tells_the_jdks_packages_from_their_namesakes(package, kinds, words):
+    message = f"Could not resolve module: a [1]\n  Unresolved requirement: Import-Package: {package}\n"
+    hints = whywire.explain_log(io.StringIO(message)).to_dict()["failures"][0]["causes"][0]["hints"]
+    assert [hint["kind"] for hint in hints] == kinds
+    assert words in " ".join(hint["text"] for hint in hints)
