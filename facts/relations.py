@@ -75,7 +75,10 @@ class BundleFacts(Mapping[str, Rows]):
 
     @cached_property
     def matches(self) -> dict[str, list[str]]:
-        """Dynamic imports are left out: nothing is wired to them, and a wildcard matches every export."""
+        """Equal filters share one list, so never change one.
+
+        Dynamic imports are left out: nothing is wired to them, and a wildcard matches every export.
+        """
         return {key: self.matcher.matches(each) for key, each in self.requirements.items() if not each.dynamic}
 
     def only(self, keys: Iterable[str]) -> "BundleFacts":
@@ -85,8 +88,10 @@ class BundleFacts(Mapping[str, Rows]):
             return self
         fewer = BundleFacts(bundle for key, bundle in self.bundles.items() if key in kept)
         present = fewer.capabilities.__contains__
-        known = self.matches
-        fewer.matches = {key: list(filter(present, known[key])) for key in fewer.requirements if key in known}
+        known = {key: self.matches[key] for key in fewer.requirements if key in self.matches}
+        distinct = {id(matches): matches for matches in known.values()}
+        cut = {identity: list(filter(present, matches)) for identity, matches in distinct.items()}
+        fewer.matches = {key: cut[id(matches)] for key, matches in known.items()}
         return fewer
 
     def keeping(self, requirements: Iterable[str]) -> "BundleFacts":

@@ -1,6 +1,10 @@
 """How much work a search may do. It is counted in the solver's steps, so that the same input gives the same output."""
 
-from ...facts.relations import BundleFacts
+from collections import Counter
+from collections.abc import Container
+
+from ...facts.model import HOST
+from ...facts.relations import BundleFacts, declarer
 
 # A conflict costs about as much as the program is large, so a small program may have many.
 _CONFLICTS_TIMES_ATOMS = 30_000_000
@@ -8,7 +12,7 @@ _FEWEST_CONFLICTS = 2_000
 _SPARE_CORES = 200
 
 # Beyond these, grounding and solving grow faster than the problem does.
-_MOST_MATCHES = 80_000
+_MOST_POSSIBLE_WIRES = 80_000
 _MANY_MATCHES_EACH = 20
 _MOST_OPEN_WIRES = 40_000
 _MOST_WATCHED_EXPORTS = 30_000
@@ -37,10 +41,23 @@ class Budget:
         self._spent += conflicts
 
 
+def possible_wires(facts: BundleFacts, hosts: Container[str]) -> Counter[str]:
+    """For each bundle, the matches of its requirements. Those of a fragment count once for each of these hosts."""
+    matches, attachments = Counter[str](), {}
+    for key, found in facts.matches.items():
+        if facts.requirements[key].namespace == HOST:
+            attachments[declarer(key)] = sum(declarer(match) in hosts for match in found)
+        else:
+            matches[declarer(key)] += len(found)
+    for fragment, count in attachments.items():
+        matches[fragment] = (matches[fragment] + 1) * count
+    return matches
+
+
 def is_dense(facts: BundleFacts) -> bool:
-    """Whether the requirements have so many matches that even preparing one search would cost too much."""
-    matches = sum(map(len, facts.matches.values()))
-    return matches > max(_MOST_MATCHES, _MANY_MATCHES_EACH * len(facts.matches))
+    """Whether so many wires are possible that even preparing one search would cost too much."""
+    wires = possible_wires(facts, facts.bundles).total()
+    return wires > max(_MOST_POSSIBLE_WIRES, _MANY_MATCHES_EACH * len(facts.matches))
 
 
 def check_size(bundles: int, open_wires: int, watched_exports: int) -> None:

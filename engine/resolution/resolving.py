@@ -10,6 +10,7 @@ from ..clock import no_time_limit, progress
 from .budget import Budget, OutOfSteps, TooLarge, is_dense
 from .checking import violations
 from .doomed import without_doomed
+from .multiple import with_multiple_wires_last
 from .problem import Problem, Wire, Wiring
 from .search import Search
 from .splitting import in_large_parts, with_tangles_apart
@@ -60,21 +61,24 @@ def extended_wiring(problem: Problem, wiring: Wiring, bundles: Collection[str]) 
 
 def _resolved(problem: Problem, found: Found) -> Wiring | None:
     tell = partial(found, problem)
-    apart = partial(with_tangles_apart, problem, partial(_resolved, found=found))
-    try:
-        if problem.separable and is_dense(problem.facts):
-            raise TooLarge
-        wiring = _within_budget(problem, problem.separable, apart, tell)
-    except TooLarge:
-        from .stages import in_stages
-
-        wiring = apart() or in_stages(problem, _within_budget, tell) or _within_budget(problem, False, found=tell)
+    wiring = with_multiple_wires_last(problem, partial(_searched, found=lambda *_: None)) or _searched(problem, found)
     if wiring and problem.exact and not wiring.optimal:
         tell(wiring)
         wiring = next(filter(None, (_best(problem, *each, None) for each in _searches(problem, False))))
     if wiring:
         tell(wiring)
     return wiring
+
+
+def _searched(problem: Problem, found: Found) -> Wiring | None:
+    tell = partial(found, problem)
+    apart = partial(with_tangles_apart, problem, partial(_resolved, found=found))
+    with suppress(TooLarge):
+        if not (problem.separable and is_dense(problem.facts)):
+            return _within_budget(problem, problem.separable, apart, tell)
+    from .stages import in_stages
+
+    return apart() or in_stages(problem, _within_budget, tell) or _within_budget(problem, False, found=tell)
 
 
 def _within_budget(

@@ -2,22 +2,24 @@
 
 from collections.abc import Callable, Collection, Iterator
 from contextlib import suppress
+from itertools import islice
 
-from ...facts.model import HOST
 from ...facts.relations import declarer
 from ..clock import progress
 from ..datalog.bottom_up import Tables
-from ..datalog.graph import cycles_bottom_up
-from .budget import TooLarge, is_dense
+from .budget import TooLarge, is_dense, possible_wires
 from .doomed import viable_bundles
+from .extending import as_wired
+from .parts import Links
 from .problem import Problem, Wiring, column
 
 _MOST_BUNDLES = 200
-_MOST_MATCHES = 20_000
+_MOST_POSSIBLE_WIRES = 20_000
 _FEW_MATCHES = 3
 
 # Resolves one stage. If the flag is set it raises TooLarge where the stage is too large.
 Resolve = Callable[[Problem, bool], Wiring | None]
+_Stage = list[list[str]]  # its cycles. A fragment is in a cycle with its hosts, and a singleton with its rivals.
 
 
 class _NoWiring(Exception):
@@ -46,80 +48,77 @@ class _Stages:
     def __init__(self, problem: Problem, resolve: Resolve, found: Callable[[Wiring], None], start: Wiring) -> None:
         self._problem, self._facts = problem, problem.facts
         self._resolve, self._found = resolve, found
+        self._links = Links(problem.facts)
         self._tables = Tables(problem.program(), problem.relations())
-        self._requirements: dict[str, list[str]] = {key: [] for key in self._facts.bundles}
-        for key in self._facts.matches:
-            self._requirements[declarer(key)].append(key)
-        self._is_dense = is_dense(self._facts)
         self.wiring = start._replace(optimal=False)
 
-    def add(self, bundles: list[str], limited: bool = True) -> None:
+    def add(self, bundles: Collection[str]) -> None:
+        dense = is_dense(self._facts)
         for stage in self._stages(bundles):
-            progress("resolving in stages", len(self.wiring.resolved), len(self._facts.bundles))
-            self._add_stage(stage, limited)
+            if dense:
+                self._by_first_matches(stage)
+            else:
+                self._in_halves(stage, self._by_first_matches)
 
-    def _stages(self, bundles: list[str]) -> Iterator[list[list[str]]]:
-        """Each is a list of cycles. A fragment is in a cycle with its hosts, and a singleton with its rivals."""
-        after = {key: self._providers([key]) for key in bundles}
-        for key in bundles:
-            for requirement in self._requirements[key]:
-                if self._facts.requirements[requirement].namespace == HOST:
-                    for host in map(declarer, self._facts.matches[requirement]):
-                        after.get(host, {})[key] = None
-        stage: list[list[str]] = []
-        size = matches = 0
-        for cycle in cycles_bottom_up(bundles, lambda key: filter(after.__contains__, after[key])):
-            stage.append(cycle)
-            size += len(cycle)
-            matches += sum(len(self._facts.matches[each]) for key in cycle for each in self._requirements[key])
-            if size >= _MOST_BUNDLES or matches >= _MOST_MATCHES:
+    def _stages(self, bundles: Collection[str]) -> Iterator[_Stage]:
+        stage: _Stage = []
+        count = size = 0
+        sizes = possible_wires(self._facts, set(bundles))
+        for cycle in self._links.cycles(bundles):
+            more = sum(sizes[key] for key in cycle)
+            if stage and (count >= _MOST_BUNDLES or size + more > _MOST_POSSIBLE_WIRES):
                 yield stage
-                stage, size, matches = [], 0, 0
+                stage, count, size = [], 0, 0
+            stage.append(cycle)
+            count, size = count + len(cycle), size + more
         if stage:
             yield stage
 
-    def _providers(self, bundles: Collection[str]) -> dict[str, None]:
-        facts = self._facts
-        matches = (match for key in bundles for each in self._requirements[key] for match in facts.matches[each])
-        exclusive = (facts.bundles[key] for key in bundles)
-        rivals = (key for each in exclusive if each.singleton or each.fragment for key in facts.versions[each.name])
-        return dict.fromkeys([facts.system, *map(declarer, matches), *rivals])
+    def _in_halves(self, stage: _Stage, too_large: Callable[[_Stage], None]) -> None:
+        """Halved for as long as it is too large. A single cycle cannot be, and goes to `too_large`."""
+        with suppress(TooLarge):
+            return self._search(stage, limited=True)
+        if len(stage) == 1:
+            return too_large(stage)
+        self._in_halves(stage[: len(stage) // 2], too_large)
+        return self._in_halves(stage[len(stage) // 2 :], too_large)
 
-    def _add_stage(self, cycles: list[list[str]], limited: bool) -> None:
-        bundles = [key for cycle in cycles for key in cycle]
-        if not (limited and self._is_dense):
-            with suppress(TooLarge):
-                return self._search(bundles, limited or len(cycles) > 1)
-            if len(cycles) > 1:
-                self._add_stage(cycles[: len(cycles) // 2], limited)
-                return self._add_stage(cycles[len(cycles) // 2 :], limited)
-        # Most bundles need only their first few providers. The others then get all of theirs.
-        self._search(bundles, False, _FEW_MATCHES)
-        return self.add([key for key in bundles if key not in self.wiring.resolved], limited=False)
+    def _by_first_matches(self, stage: _Stage) -> None:
+        """Most bundles need only their first few providers. The others then get all of theirs."""
+        self._search(stage, most_matches=_FEW_MATCHES)
+        left = [key for cycle in stage for key in cycle if key not in self.wiring.resolved]
+        for smaller in self._stages(left):
+            self._in_halves(smaller, self._search)
 
-    def _search(self, bundles: list[str], limited: bool, most_matches: int = 0) -> None:
-        problem, stage = self._problem, set(bundles)
-        earlier = {**self.wiring.relations(), "stage_provider": column(self._providers(bundles))}
-        seen = self._tables.varied(self._tables.program, earlier)
-        visible = {key for (key,) in seen["visible"]}
+    def _search(self, stage: _Stage, limited: bool = False, most_matches: int | None = None) -> None:
+        progress("resolving in stages", len(self.wiring.resolved), len(self._facts.bundles))
+        problem, bundles = self._problem, {key for cycle in stage for key in cycle}
+        matches = self._matches(bundles, most_matches)
+        given = {"in_stage": column(bundles), "stage_match": column(set[str]().union(*matches.values()))}
+        seen = self._tables.varied(self._tables.program, {**self.wiring.relations(), **given})
+        visible = frozenset(key for (key,) in seen["visible"])
         required = {key for (key,) in seen["visible_requirement"]}
-        wires = frozenset(wire for wire in self.wiring.wires if wire[1] in required)
-        pinned = problem.pinned.only(stage).joined(Wiring(frozenset(visible), wires))
-        posed = problem.only(stage | visible)
-        taken = {(wire[1], wire[3]) for wire in pinned.wires}
-        uncut = {key for (key,) in posed.facts["multiple"]} if most_matches else posed.facts.matches
+        earlier = Wiring(visible, frozenset(wire for wire in self.wiring.wires if wire[1] in required))
+        posed = as_wired(problem.only(bundles | visible), earlier)
         matches = {
-            key: [
-                match
-                for number, match in enumerate(found)
-                if (key, match) in taken or (key not in required and (key in uncut or number < most_matches))
-            ]
+            key: matches.get(key, found)
             for key, found in posed.facts.matches.items()
-            if key in required or declarer(key) in stage
+            if key in matches or key in required
         }
-        posed = posed._replace(facts=posed.facts.matching(matches), pinned=pinned)
+        posed = posed._replace(facts=posed.facts.matching(matches), pinned=problem.pinned.only(bundles).joined(earlier))
         wiring = self._resolve(posed.supposing(settled=column(visible - problem.pinned.resolved)), limited)
         if wiring is None:
             raise _NoWiring
-        self.wiring = self.wiring.joined(wiring.only(stage))
+        self.wiring = self.wiring.joined(wiring.only(bundles))
         self._found(self.wiring)
+
+    def _matches(self, bundles: set[str], most: int | None) -> dict[str, list[str]]:
+        """Of these bundles' requirements, among themselves and what is resolved."""
+        facts, present = self._facts, bundles | self.wiring.resolved
+        whole = {key for (key,) in facts["multiple"]} | {wire[1] for wire in self._problem.pinned.wires}
+        return {
+            key: list(islice((c for c in facts.matches[key] if declarer(c) in present), None if key in whole else most))
+            for bundle in bundles
+            for key, _ in facts.requirements_of(bundle)
+            if key in facts.matches
+        }

@@ -44,7 +44,7 @@ def go_in_stages(monkeypatch):
 
 
 def take_as_dense(monkeypatch):
-    monkeypatch.setattr(budget, "_MOST_MATCHES", 0)
+    monkeypatch.setattr(budget, "_MOST_POSSIBLE_WIRES", 0)
     monkeypatch.setattr(budget, "_MANY_MATCHES_EACH", 0)
     monkeypatch.setattr(stages, "_FEW_MATCHES", 1)
 
@@ -95,7 +95,7 @@ def test_exact_gives_the_best_wiring(hinder, monkeypatch):
     ("texts", "resolved", "optimal"),
     [
         (shapes.slf4j(10), 42, False),
-        pytest.param(shapes.service_loader(5, 50), 106, False, marks=pytest.mark.sweep),
+        (shapes.service_loader(5, 50), 106, False),
         pytest.param(shapes.releases(10, 100), 199, False, marks=pytest.mark.sweep),
         pytest.param(shapes.releases(10, 150), 239, False, marks=pytest.mark.sweep),
     ],

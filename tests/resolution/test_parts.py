@@ -57,6 +57,18 @@ def test_an_extension_that_nothing_has_a_stake_in_joins_no_parts():
     assert Links(posed.facts).around(["a@1.0.0"]) == {"system@1.0.0", "extension@1.0.0", "a@1.0.0", "a.lib@1.0.0"}
 
 
+def test_equal_filters_make_links_that_grow_with_requirers_and_providers_and_not_with_their_pairs():
+    texts = [text for n in range(50) for text in (manifest(f"a{n}", imports="p"), manifest(f"b{n}", exports="p"))]
+    links = Links(problem(*texts).facts)
+    assert len(links.around(["a7@1.0.0"])) == 101
+    assert len(links._found["linked"]) == 2 * 100
+
+
+def test_a_filter_that_only_the_system_bundle_passes_joins_no_parts():
+    posed = problem(manifest("a", requires="system"), manifest("b", requires="system"))
+    assert Links(posed.facts).around(["a@1.0.0"]) == {"system@1.0.0", "a@1.0.0"}
+
+
 def test_the_versions_of_a_bundle_are_one_part_by_links_that_grow_only_with_their_number():
     facts = problem(*(manifest("lib", f"1.{number}") for number in range(50))).facts
     links = Links(facts)
