@@ -11,16 +11,18 @@ from ..datalog.bottom_up import Tables
 from ..datalog.graph import cycles_bottom_up, reachable
 from ..datalog.syntax import Row
 
+_TOPICS = ("resolution/standard/candidates.dl", "resolution/standard/fragments.dl", "resolution/search/links.dl")
+
 
 class Links:
     def __init__(self, facts: BundleFacts) -> None:
         firsts = [(key, first) for first, *later in facts.versions.values() for key in later]
         self.given: dict[str, Collection[Row]] = {**_filters(facts), "first_of_name": firsts}
-        rules = rulebook.topics("resolution/standard/candidates.dl", "resolution/search/links.dl")
+        rules = rulebook.topics(*_TOPICS)
         self._found = Tables(rules, ChainMap[str, Any](self.given, cast("Any", facts)))
-        self._bundles = facts.bundles.keys()
+        self._bundles, self._system = facts.bundles.keys(), facts.system
         self._graphs: dict[str, dict[str, list[str]]] = {}
-        self.shared: set[str] = self._bundles & {node for (node,) in self._found["in_every_part"]}
+        self.shared: set[str] = self._bundles & {node for (node,) in self._found["shapes_system"]}
 
     def below(self, bundles: Iterable[str]) -> set[str]:
         """These and all that they could be wired to, however indirectly."""
@@ -52,20 +54,20 @@ class Links:
         return part
 
     def parts(self, smallest: int) -> list[set[str]]:
-        """In the order read. Small ones are put together, since each search has a fixed cost."""
-        parts: list[set[str]] = [set()]
-        placed = set(self.shared)
+        """They share only the system bundle. Small ones are put together, since each search has a fixed cost."""
+        parts = [self.shared | self.affected_by_extensions]
+        placed = set(parts[0])
         for key in self._bundles:
             if key not in placed:
-                if len(parts[-1]) >= smallest:
-                    parts.append(set())
+                if len(parts[-1]) > smallest:
+                    parts.append({self._system})
                 component = self._reached([key], "linked")
                 parts[-1] |= component
                 placed |= component
-        if len(parts) > 1 and len(parts[-1]) < smallest:
+        if len(parts) > 1 and len(parts[-1]) <= smallest:
             last = parts.pop()
             parts[-1] |= last
-        return [part | self.shared for part in parts]
+        return parts
 
     @cached_property
     def affected_by_extensions(self) -> set[str]:

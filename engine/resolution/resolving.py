@@ -34,7 +34,8 @@ def best_wiring(problem: Problem) -> Wiring | None:
     def found(part: Problem, wiring: Wiring) -> None:
         nonlocal known
         with lock:
-            known = known.without(part.facts.bundles).joined(wiring)
+            wires = frozenset(wire for wire in known.wires if wire[1] not in part.facts.requirements)
+            known = Wiring(known.resolved.difference(part.facts.bundles), wires).joined(wiring)
 
     resolve = partial(_resolved, found=found)
     try:

@@ -36,6 +36,7 @@ from .fixes_text import fixes_text
 
 _NEAR_MISSES_SHOWN = 3
 _SIBLINGS_SHOWN = 4
+_ALIKE_SHOWN = 4
 _HAZARDS_SHOWN = 3
 _DEEPEST_INDENT = 8
 _NOT_EXPORTED = (BUNDLE, HOST, ENVIRONMENT, NATIVE)  # a missing bundle's own name is known
@@ -149,7 +150,10 @@ def _cause(diagnosis: Diagnosis, group: Group, printed: set[object]) -> list[str
     lines = aligned(rows) + [f"  and {len(group) - _SIBLINGS_SHOWN} more"] * (len(group) > _SIBLINGS_SHOWN)
     lines += aligned(_near_misses(facts, cause.near_misses, "  "))
     alike = [step_cells(facts, Step(other.bundle, other.subject)) for _, others in group for other in others]
-    lines += aligned([(f"  Likewise, {what}", where) for what, _, where in alike])
+    shown = alike if len(alike) <= _ALIKE_SHOWN + 1 else alike[:_ALIKE_SHOWN]
+    lines += aligned([(f"  Likewise, {what}", where) for what, _, where in shown])
+    if len(shown) < len(alike):
+        lines.append(f"  and likewise {len(alike) - len(shown)} more, which --format json lists")
     hints = [hint for hint in hint_sentences(diagnosis.problem, cause) if hint not in printed]
     printed.update(hints)
     lines += [one_line(f"  Hint: {hint}") for hint in hints]
