@@ -7,8 +7,9 @@ from typing import TYPE_CHECKING, Any, NoReturn
 
 from .engine.clock import progress, time_limit
 from .engine.datalog.evaluation import check_engine
+from .engine.resolution.known import KnownWiring
 from .engine.resolution.problem import Problem, Wiring
-from .engine.resolution.resolving import Unfinished, best_wiring
+from .engine.resolution.resolving import best_wiring
 from .engine.rulebook import check_model
 from .facts.components.sources import configuration_sources
 from .facts.errors import InputError, OutOfTime, WhywireError
@@ -82,6 +83,7 @@ class Repository(KnowledgeBase):
 
     def __init__(self, inventory: Inventory, options: LoadOptions, selected: "Selected | None" = None) -> None:
         self._selected = selected
+        self._known: KnownWiring | None = None
         self._inventory, bundles = _with_imports_expanded(inventory, options.engine)
         self._options = options
         self._problem = Problem(
@@ -118,8 +120,8 @@ class Repository(KnowledgeBase):
         try:
             with time_limit(timeout):
                 return Resolution(self._problem, self._best_wiring, self.system)
-        except Unfinished as error:
-            error.resolution = Resolution(self._problem, error.wiring, self.system, out_of_time=True)
+        except OutOfTime as error:
+            error.resolution = known_resolution(self)
             raise
 
     def why(self, bundle: str, *, fixes: bool = True, timeout: float | None = None) -> "Explanation":
@@ -259,7 +261,8 @@ class Repository(KnowledgeBase):
     def _best_wiring(self) -> Wiring:
         if self._problem.recorded:
             return self._problem.recorded.joined(self._problem.pinned)
-        wiring = best_wiring(self._problem)
+        self._known = KnownWiring(self._problem)
+        wiring = best_wiring(self._problem, self._known)
         assert wiring is not None, "what is pinned has been checked"
         return wiring
 
@@ -305,7 +308,13 @@ class _Site(Repository):
         return self._site.wiring
 
 
-# The next three are for whywire's own commands. As methods they would be public.
+# The functions from here on are for whywire's own commands. As methods they would be public.
+def known_resolution(repository: Repository) -> Resolution | None:
+    """Of the legal wiring that is known so far. Another thread may ask while the search goes on."""
+    wiring = repository._known and repository._known.legal()
+    return Resolution(repository._problem, wiring, repository.system, out_of_time=True) if wiring else None
+
+
 def open_repository(paths: Paths, options: LoadOptions, configurations: StrPaths = ()) -> Repository:
     check_model(options.model)
     check_engine(options.engine)

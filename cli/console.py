@@ -1,10 +1,11 @@
 """Results go to standard output; warnings and progress go to standard error. Neither gets a raw control character."""
 
 import errno
+import os
 import sys
 import threading
 import time
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from typing import Any, TextIO
 
@@ -39,6 +40,18 @@ class Console:
         self.verbose = False
         self.assumed: dict[str, None] = {}  # the line that ends an answer in words; a diff may have two
         self.answering = False  # a slow reader of the answer, such as a pager, must not make it run out of time
+        self.answer_so_far: Callable[[], bool] = lambda: False  # prints what is known, if anything is
+
+    def end_out_of_time(self) -> None:
+        """Ends the process from another thread. The lock keeps the work from printing, should it stop meanwhile."""
+        with self._lock:
+            if self.answering:
+                return
+            try:
+                if not self.answer_so_far():
+                    self.error("ran out of time before there was an answer. Allow more with --timeout")
+            finally:
+                os._exit(OUT_OF_TIME)
 
     def print(self, text: str) -> None:
         with self._lock:

@@ -4,7 +4,8 @@ import argparse
 
 from ..engine.clock import no_time_limit
 from ..facts.errors import OutOfTime
-from ..reports.resolution.resolution import caveat_of, wires_of
+from ..reports.resolution.resolution import Resolution, caveat_of, wires_of
+from ..repository import known_resolution
 from . import options
 from .console import FINDING, FINE, OUT_OF_TIME, Console
 
@@ -18,16 +19,25 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace, console: Console) -> int:
+    repository = options.supposed_repository(args, console)
+    console.answer_so_far = lambda: _shown(known_resolution(repository), args, console)
     try:
-        resolution = options.supposed_repository(args, console).resolve()
-        status = FINE if resolution.ok else FINDING
+        resolution = repository.resolve()
     except OutOfTime as error:
-        if error.resolution is None:
+        if not _shown(error.resolution, args, console):
             raise
-        resolution, status, console.answering = error.resolution, OUT_OF_TIME, True
+        return OUT_OF_TIME
+    _shown(resolution, args, console)
+    return FINE if resolution.ok else FINDING
+
+
+def _shown(resolution: Resolution | None, args: argparse.Namespace, console: Console) -> bool:
+    if resolution is None:
+        return False
+    console.answering = True
     wires_alone = args.wires and args.format in ("table", "csv")
     with no_time_limit():
         console.show(wires_of(resolution) if wires_alone else resolution, args.format)
     if (wires_alone or args.format != "table") and (caveat := caveat_of(resolution)):
         console.say(f"note: {caveat}")
-    return status
+    return True

@@ -7,7 +7,7 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from .console import OUT_OF_TIME, Console
+from .console import Console
 
 _TICK = 0.1
 _GRACE = 1.5  # for the work to stop by itself, and say what it knows
@@ -53,8 +53,7 @@ def watched(console: Console, timeout: float | None) -> Iterator[None]:
         while not finished.wait(_TICK):
             console.draw_progress()
             if timeout is not None and time.monotonic() > started + timeout + _GRACE and not console.answering:
-                console.error("ran out of time before there was an answer. Allow more with --timeout")
-                os._exit(OUT_OF_TIME)
+                console.end_out_of_time()
 
     with _handling_termination() as handled, _ending_on_signals([signal.SIGINT, *handled], console, finished):
         thread = threading.Thread(target=watch, daemon=True)

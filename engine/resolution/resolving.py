@@ -3,53 +3,33 @@
 from collections.abc import Callable, Collection, Iterator
 from contextlib import suppress
 from functools import partial
-from threading import Lock
 
-from ...facts.errors import OutOfTime
-from ..clock import no_time_limit, progress
+from ..clock import progress
 from .budget import Budget, OutOfSteps, TooLarge, is_dense
 from .checking import violations
 from .doomed import without_doomed
+from .known import KnownWiring
 from .multiple import with_multiple_wires_last
 from .problem import Problem, Wire, Wiring
-from .search import Search
+from .search import Found, Search
 from .splitting import in_large_parts, with_tangles_apart
 
 _MOST_RETRIES = 8
-Found = Callable[[Problem, Wiring], None]
 
 
-class Unfinished(OutOfTime):
-    """Time ran out, and this legal wiring was known by then. More bundles may fit into it."""
-
-    def __init__(self, wiring: Wiring) -> None:
-        super().__init__("ran out of time before the search was finished")
-        self.wiring = wiring._replace(optimal=False)
+def _unheard(*_: object) -> None:
+    """For a search whose wirings nobody waits for."""
 
 
-def best_wiring(problem: Problem) -> Wiring | None:
-    """None only if what is pinned or wanted cannot hold. See `Wiring.optimal`."""
-    known, lock = Wiring(), Lock()
-
-    def found(part: Problem, wiring: Wiring) -> None:
-        nonlocal known
-        with lock:
-            wires = frozenset(wire for wire in known.wires if wire[1] not in part.facts.requirements)
-            known = Wiring(known.resolved.difference(part.facts.bundles), wires).joined(wiring)
-
-    resolve = partial(_resolved, found=found)
-    try:
-        viable = without_doomed(problem)
-        wiring = in_large_parts(viable, resolve) or resolve(viable)
-        if wiring and problem.engine == "pydatalog":
-            progress("checking the wiring in pyDatalog")
-            if broken := violations(problem, wiring):
-                raise AssertionError(f"pyDatalog rejects the wiring that the search chose: {sorted(broken)[:5]}")
-    except OutOfTime:
-        with no_time_limit():  # its parts were found apart, so they are checked together
-            if not known.resolved or violations(problem._replace(engine="auto"), known):
-                raise
-        raise Unfinished(known) from None
+def best_wiring(problem: Problem, known: KnownWiring | None = None) -> Wiring | None:
+    """None only if what is pinned or wanted cannot hold. See `Wiring.optimal`. `known` hears of each try."""
+    resolve = partial(_resolved, known=known)
+    viable = without_doomed(problem)
+    wiring = in_large_parts(viable, resolve) or resolve(viable)
+    if wiring and problem.engine == "pydatalog":
+        progress("checking the wiring in pyDatalog")
+        if broken := violations(problem, wiring):
+            raise AssertionError(f"pyDatalog rejects the wiring that the search chose: {sorted(broken)[:5]}")
     return wiring
 
 
@@ -60,35 +40,31 @@ def extended_wiring(problem: Problem, wiring: Wiring, bundles: Collection[str]) 
     return in_stages(problem, _within_budget, start=wiring, among=bundles)
 
 
-def _resolved(problem: Problem, found: Found) -> Wiring | None:
-    tell = partial(found, problem)
-    wiring = with_multiple_wires_last(problem, partial(_searched, found=lambda *_: None)) or _searched(problem, found)
+def _resolved(problem: Problem, known: KnownWiring | None) -> Wiring | None:
+    wiring = with_multiple_wires_last(problem, partial(_searched, known=None)) or _searched(problem, known)
+    if wiring and known:
+        known.note(problem, wiring)
     if wiring and problem.exact and not wiring.optimal:
-        tell(wiring)
         wiring = next(filter(None, (_best(problem, *each, None) for each in _searches(problem, False))))
-    if wiring:
-        tell(wiring)
     return wiring
 
 
-def _searched(problem: Problem, found: Found) -> Wiring | None:
-    tell = partial(found, problem)
-    apart = partial(with_tangles_apart, problem, partial(_resolved, found=found))
+def _searched(problem: Problem, known: KnownWiring | None) -> Wiring | None:
+    found = partial(known.note, problem) if known else _unheard
+    apart = partial(with_tangles_apart, problem, partial(_resolved, known=known))
     with suppress(TooLarge):
         if not (problem.separable and is_dense(problem.facts)):
-            return _within_budget(problem, problem.separable, apart, tell)
+            return _within_budget(problem, problem.separable, apart, found)
     from .stages import in_stages
 
-    return apart() or in_stages(problem, _within_budget, tell) or _within_budget(problem, False, found=tell)
+    return apart() or in_stages(problem, _within_budget, found) or _within_budget(problem, False, found=found)
 
 
 def _within_budget(
-    problem: Problem,
-    limited: bool,
-    apart: Callable[[], Wiring | None] = lambda: None,
-    found: Callable[[Wiring], None] = lambda _: None,
+    problem: Problem, limited: bool, apart: Callable[[], Wiring | None] = lambda: None, found: Found = _unheard
 ) -> Wiring | None:
     for search, assumptions in _searches(problem, limited):
+        search.on_try = found
         try:
             wiring = _best(problem, search, assumptions, Budget(len(problem.facts.bundles)))
         except OutOfSteps:
@@ -96,7 +72,7 @@ def _within_budget(
 
             if wiring := apart():
                 return wiring
-            if wiring := greedy_wiring(problem, search, assumptions, found):
+            if wiring := greedy_wiring(problem, search, assumptions):
                 with suppress(OutOfSteps):
                     wiring = _unambiguous(problem, search, wiring, Budget(len(problem.facts.bundles)))
                 wiring = wiring._replace(optimal=False)

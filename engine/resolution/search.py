@@ -27,6 +27,9 @@ from .solver import CHOSEN, Solver, mentioned
 _SHARED_BY_ALL_PARTS = (*CHOSEN, "attached")
 _SHARED_BY_OPENINGS = (*_SHARED_BY_ALL_PARTS, "substituted")
 
+# Hears of a wiring, and of those of its bundles that have a violation in it.
+Found = Callable[[Wiring, Collection[str]], None]
+
 
 class Search:
     """`parts` name the files of rules/resolution/search that follow choose.lp. `guards` narrow the choice.
@@ -61,6 +64,7 @@ class Search:
         self._limited, self._open_wires = limited, 0
         self.ranking = "rank" in parts
         self.latest: Wiring | None = None
+        self.on_try: Found | None = None  # after the first legal wiring, it hears only of legal ones
         self._latest_checked: Tables | None = None
         self._supplying: Tables | None = None
 
@@ -132,6 +136,8 @@ class Search:
             opened = self._open(checked["to_open"])
             self._checked, self._clashing = wiring, [clash[1] for clash in checked["clash"]]
             clashing = {clash[1] for clash in checked["clash"] if is_forbidden(clash)}
+            if self.on_try and not (self.latest and (opened or clashing)):
+                self.on_try(wiring, clashing.union(bundle for bundle, _ in checked["refuted"]))
             if not (opened or clashing):
                 break
             if not (self.watch(pair for pair in checked["on_conflict_path"] if pair[0] in clashing) or opened):

@@ -12,6 +12,7 @@ from .doomed import viable_bundles
 from .extending import as_wired
 from .parts import Links
 from .problem import Problem, Wiring, column
+from .search import Found
 
 _MOST_BUNDLES = 200
 _MOST_POSSIBLE_WIRES = 20_000
@@ -29,7 +30,7 @@ class _NoWiring(Exception):
 def in_stages(
     problem: Problem,
     resolve: Resolve,
-    found: Callable[[Wiring], None] = lambda _: None,
+    found: Found = lambda *_: None,
     start: Wiring | None = None,
     among: Collection[str] | None = None,
 ) -> Wiring | None:
@@ -45,7 +46,7 @@ def in_stages(
 
 
 class _Stages:
-    def __init__(self, problem: Problem, resolve: Resolve, found: Callable[[Wiring], None], start: Wiring) -> None:
+    def __init__(self, problem: Problem, resolve: Resolve, found: Found, start: Wiring) -> None:
         self._problem, self._facts = problem, problem.facts
         self._resolve, self._found = resolve, found
         self._links = Links(problem.facts)
@@ -110,7 +111,7 @@ class _Stages:
         if wiring is None:
             raise _NoWiring
         self.wiring = self.wiring.joined(wiring.only(bundles))
-        self._found(self.wiring)
+        self._found(self.wiring, ())
 
     def _matches(self, bundles: set[str], most: int | None) -> dict[str, list[str]]:
         """Of these bundles' requirements, among themselves and what is resolved."""

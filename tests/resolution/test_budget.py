@@ -1,6 +1,8 @@
 """When the best wiring costs too much, the answer is still legal, and no bundle can be added to it."""
 
 import json
+import subprocess
+import sys
 
 import pytest
 import shapes
@@ -130,6 +132,37 @@ def test_when_time_runs_out_the_known_wiring_is_printed(run, tmp_path, monkeypat
     with pytest.raises(whywire.OutOfTime) as raised:
         whywire.load(tmp_path, exact=True).resolve()
     assert raised.value.resolution.ok
+
+
+def test_when_time_runs_out_after_one_try_what_has_no_conflict_is_kept(tmp_path, monkeypatch):
+    def watch(*_):
+        raise whywire.OutOfTime("out of time")
+
+    monkeypatch.setattr(search.Search, "watch", watch)
+    write(
+        tmp_path,
+        *(manifest("json", v, exports=f"json;version={v}") for v in "12"),
+        manifest("lib", exports="lib;uses:=json", imports="json"),
+        manifest("app", exports="app", imports='lib,json;version="[1,2)"'),
+        manifest("plugin", imports="app"),
+    )
+    with pytest.raises(whywire.OutOfTime) as raised:
+        whywire.load(tmp_path).resolve()
+    bundles = raised.value.resolution.bundles
+    assert sorted(bundles[~bundles.resolved].name) == ["app", "plugin"]
+
+
+def test_the_known_wiring_is_printed_even_if_the_search_cannot_be_interrupted(tmp_path):
+    write(tmp_path, manifest("a", exports="p"), manifest("b", imports="p"))
+    script = (
+        "import time; from whywire.cli import program; from whywire.engine.resolution import resolving\n"
+        "resolving._unambiguous = lambda *_: time.sleep(600)\n"
+        "program()"
+    )
+    command = [sys.executable, "-P", "-c", script, "resolve", tmp_path, "--format", "json", "--timeout", "3"]
+    done = subprocess.run(command, capture_output=True, text=True)
+    answer = json.loads(done.stdout)
+    assert (done.returncode, answer["out_of_time"], len(answer["wires"])) == (3, True, 1)
 
 
 def test_an_answer_that_rests_on_an_unproved_wiring_says_so(run, tmp_path, monkeypatch):
