@@ -2,7 +2,7 @@
 
 from ...facts.selection.model import APPLICATION
 from ..diagnosis.missing import Doom
-from ..diagnosis.model import RIVALRIES, Cause, Chain, Diagnosis, Step
+from ..diagnosis.model import Cause, Chain, Diagnosis, Step
 from ..resolution.problem import Problem, Wiring, column
 from ..selection.explaining import Failure, explain
 from ..selection.pool import Pool
@@ -17,17 +17,19 @@ def failure_of(pool: Pool) -> tuple[Failure, int | None]:
     """With the number of conflicts that only repeat a cause, or None if a search has found every cause."""
     problem = pool.with_near_misses()
     missing = Doom(problem).causes(APPLICATION)
-    if not (conflicts := _forced_conflicts(problem.supposing(waived=column(each.subject for each in missing)))):
+    conflicts = _forced_conflicts(problem.supposing(waived=column(each.subject for each in missing)))
+    if not conflicts:
         return explain(pool, fixes=False), None
-    firsts: dict[object, Cause] = {}
-    for cause in sorted(conflicts, key=lambda each: len(each.path) + len(each.sides[0])):
-        firsts.setdefault(_origin(problem, cause), cause)
-    return Failure(Diagnosis(problem, APPLICATION, (*missing, *firsts.values())), (), False), len(conflicts) - len(
-        firsts
-    )
+    nearest = sorted(conflicts, key=lambda pair: len(pair[1].path) + len(pair[1].sides[0]))
+    firsts: dict[frozenset[str], Cause] = {}
+    for origin, cause in nearest:
+        firsts.setdefault(origin, cause)
+    diagnosis = Diagnosis(problem, APPLICATION, (*missing, *firsts.values()))
+    return Failure(diagnosis, (), False), len(conflicts) - len(firsts)
 
 
-def _forced_conflicts(problem: Problem) -> list[Cause]:
+def forced_chains(problem: Problem) -> dict[str, Chain]:
+    """A shortest one to each unit that every plan has."""
     onward: dict[str, list[Step]] = {}
     for wire in sorted(problem.derive("forced_wire", topics=["selection/forced.dl"])["forced_wire"]):
         onward.setdefault(wire[0], []).append(Step(*wire))
@@ -38,20 +40,17 @@ def _forced_conflicts(problem: Problem) -> list[Cause]:
             if step.provider not in chains:
                 chains[step.provider] = (*chains[key], step)
                 nearest_first.append(step.provider)
-    conflicts = [key for key, each in problem.facts.requirements.items() if each.deferred]
-    faults = problem._replace(facts=problem.facts.keeping(conflicts)).derive("fault", wiring=Wiring(frozenset(chains)))
+    return chains
+
+
+def _forced_conflicts(problem: Problem) -> list[tuple[frozenset[str], Cause]]:
+    """Each with its origin."""
+    chains = forced_chains(problem)
+    declared = (str(key) for (key,) in problem.given["max_zero"] if key in problem.facts.requirements)
+    last_steps = [(key, chain[-1].bundle) for key, chain in chains.items() if chain]
+    posed = problem._replace(facts=problem.facts.keeping(declared)).supposing(reached_from=last_steps)
+    found = posed.derive("origin", wiring=Wiring(frozenset(chains)), topics=["p2/conflicts.dl"])["origin"]
     return [
-        Cause(kind, one, other, path=chains[one], sides=(chains[other],))
-        for kind, one, other in sorted(faults["fault"])
-        if kind in RIVALRIES
+        (frozenset(origin), Cause(kind, one, other, path=chains[one], sides=(chains[other],)))
+        for kind, one, other, *origin in sorted(found)
     ]
-
-
-def _origin(problem: Problem, cause: Cause) -> object:
-    """The first two versions of one unit on its chains. All the conflicts below those have one reason."""
-    bundles = problem.facts.bundles
-    others = {bundles[step.provider].name: step.provider for step in cause.sides[0]}
-    for step in cause.path:
-        if others.get(bundles[step.provider].name, step.provider) != step.provider:
-            return frozenset((step.provider, others[bundles[step.provider].name]))
-    return frozenset((cause.bundle, cause.subject))

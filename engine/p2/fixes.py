@@ -15,8 +15,7 @@ from ...facts.relations import declarer, requirement_key
 from ...facts.selection.model import APPLICATION, COMMAND_LINE, exactly
 from ..clock import progress
 from ..diagnosis.model import Cause, Diagnosis
-from ..selection.selecting import pool_for
-from .conflicts import selection_of
+from .patches import attempt
 
 _MOST_TRIED = 3  # of roots, and of the other versions of each
 _JAVAS = (8, 11, 17, 21, 25)
@@ -39,7 +38,7 @@ def changes(question: Question, diagnosis: Diagnosis, options: LoadOptions) -> I
         for change, changed in tries:
             progress("trying fixes")
             with suppress(Unsupported):
-                if selection_of(pool_for(request_for(changed), options)):
+                if attempt(request_for(changed), options).selected:
                     yield change
                     return
 
@@ -89,8 +88,8 @@ def _to_add(question: Question, cause: Cause, scope: bool) -> Root:
     """What a patch is for, or else the provider that nothing brings in."""
     units = question.sites.units
     unit = units[declarer(next(miss.capability for miss in cause.near_misses if miss.kind == "hidden"))]
-    if scope and (patch := units[cause.bundle].patch):
-        names = (each.get("name", "") for elements in patch.scopes for each, _ in elements)
+    if scope:
+        names = (each.name for each, _ in units[cause.bundle].required if each.part.startswith("scope"))
         unit = next((found for name in names for found in question.sites.versions(name) if found.version), unit)
     assert unit.version
     return Root(unit.name, exactly(unit.version), COMMAND_LINE)

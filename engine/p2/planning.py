@@ -8,9 +8,10 @@ from ...facts.loading import Inventory
 from ...facts.options import LoadOptions
 from ...facts.selection.model import Request
 from ..selection.explaining import Failure
-from ..selection.selecting import Selected, pool_for
-from .conflicts import failure_of, selection_of
+from ..selection.selecting import Selected
+from .conflicts import failure_of
 from .fixes import Change, changes
+from .patches import Choice, attempt
 from .starting import Start, planned_bundles, start_of
 
 
@@ -24,12 +25,14 @@ class Refused(NamedTuple):
     changes: tuple[Change, ...]
     tried_fixes: bool
     repeats: int | None  # conflicts that only repeat a cause; None if a search has found every cause
+    request: Request  # as the patches leave it
+    patches: Choice
 
 
 def plan(request: Request, options: LoadOptions, fixes: bool = True) -> Planned | Refused:
     assert request.p2
-    pool = pool_for(request, options)
-    if selected := selection_of(pool):
+    pool, selected, patches = attempt(request, options)
+    if selected:
         return Planned(selected, start_of(request.p2, selected, options))
     failure, repeats = failure_of(pool)
     found: list[Change] = []
@@ -37,15 +40,15 @@ def plan(request: Request, options: LoadOptions, fixes: bool = True) -> Planned 
         with suppress(OutOfTime):
             for change in changes(request.p2, failure.diagnosis, options):
                 found.append(change)
-            return Refused(failure, tuple(found), True, repeats)
+            return Refused(failure, tuple(found), True, repeats, pool.request, patches)
         failure = failure._replace(diagnosis=failure.diagnosis._replace(out_of_time=True))
-    return Refused(failure, tuple(found), False, repeats)
+    return Refused(failure, tuple(found), False, repeats, pool.request, patches)
 
 
 def installed_by(request: Request, options: LoadOptions) -> Inventory:
     """The bundles of the plan, about which every other question can be asked."""
     assert request.p2
-    if not (selected := selection_of(pool_for(request, options))):
+    if not (selected := attempt(request, options).selected):
         raise WhywireError("these units cannot be installed, so there are no bundles to ask about; select says why")
     bundles = planned_bundles(request.p2, selected, options)
     notices = (*request.inventory.notices, *bundles.inventory.notices, *bundles.caveat())

@@ -1,38 +1,37 @@
-"""Which units of a site can be installed alone.
+"""Which units of a site can be installed alone. rules/p2/site.dl says what one search for them all shows.
 
-Each unit of a legal wiring can be installed with just what its wires lead to. So one search settles most units, and
-the next is about those that it left out. These searches have only the mandatory greedy requirements. A unit that
-depends on a patch, or on a requirement that is not greedy and that its wires do not happen to meet, is planned alone,
-and so is one that no search takes.
+That search settles most units, and the next is about those that it left out. A unit that the rules doubt is planned
+alone, and so is one that no search takes.
 """
 
-from collections import ChainMap, defaultdict
-from collections.abc import Collection, Iterable
+from collections import ChainMap
+from collections.abc import Collection, Iterator
 from functools import cached_property
 from typing import Any
 
 from ...facts.options import LoadOptions
 from ...facts.p2.model import Question
+from ...facts.p2.relations import conflict_relations, patches_among
 from ...facts.p2.slicing import RULES, alone, request_for
 from ...facts.relations import BundleFacts, declarer
 from ...facts.selection.model import APPLICATION, is_greedy
+from .. import rulebook
 from ..batch.outcomes import Outcome
 from ..batch.ranking import LEADING, Ranked, Ranking
 from ..batch.root_causes import RootCause, root_causes
 from ..clock import progress
+from ..datalog.bottom_up import Tables
 from ..datalog.graph import reachable
 from ..diagnosis.missing import Doom
-from ..diagnosis.model import Cause, Chain, Diagnosis, Step
+from ..diagnosis.model import Cause, Chain, Diagnosis
 from ..environment.platforms import OtherPlatform, excludes_platform
 from ..query.knowledge import Knowledge, LazyRelations
 from ..resolution.doomed import viable_bundles
 from ..resolution.problem import Problem, Wire, Wiring, column
 from ..selection.minimising import unranked_search
-from ..selection.pool import Pool
-from ..selection.selecting import pool_for
-from .conflicts import failure_of, selection_of
+from .conflicts import failure_of
+from .patches import ADDED, Attempt, attempt
 
-Edges = dict[str, list[str]]
 _CHECKS = ("audit/unresolved.dl", "audit/other-platform.dl", "audit/needs-other-platform.dl")
 
 
@@ -42,9 +41,14 @@ class Site:
     def __init__(self, question: Question, problem: Problem, options: LoadOptions) -> None:
         self._question, self._problem, self._options = question, problem, options
         self._facts = facts = problem.facts
-        mandatory = {key: each for key, each in facts.requirements.items() if not each.optional}
+        mandatory = {key: each for key, each in facts.requirements.items() if not (each.optional or each.deferred)}
         self._not_greedy = [key for key, each in mandatory.items() if not is_greedy(each)]
-        self._relaxed = problem._replace(facts=facts.keeping(k for k, each in mandatory.items() if is_greedy(each)))
+        conflicts = conflict_relations(facts.bundles.values())
+        kept = [
+            *(key for key, each in mandatory.items() if is_greedy(each)),
+            *(str(k) for (k,) in conflicts["max_zero"]),
+        ]
+        self._relaxed = problem._replace(facts=facts.keeping(kept)).supposing(**conflicts)
 
     @cached_property
     def wiring(self) -> Wiring:
@@ -53,7 +57,7 @@ class Site:
         resolved -= self._patched
         for done, key in enumerate(apart := sorted(doubtful | self._patched)):
             progress("planning units alone", done, len(apart))
-            if selection_of(self._pool(key)):
+            if self._attempt(key).selected:
                 resolved.add(key)
         return Wiring(frozenset(resolved), frozenset(w for w in wires if w[0] in resolved and w[2] in resolved))
 
@@ -64,58 +68,50 @@ class Site:
         return {
             key: Diagnosis(self._problem, key, tuple(doomed[key]), first_only=True)
             if key in doomed and key not in self._patched
-            else self._failure(key, self._pool(key))
+            else self.diagnosis(key)
             for key in failing
         }
 
     def diagnosis(self, key: str) -> Diagnosis:
         """Every cause, in the terms of the whole site."""
-        if key == self._facts.system or selection_of(pool := self._pool(key)):
+        if key == self._facts.system or (tried := self._attempt(key)).selected:
             return Diagnosis(self._problem, key)
-        return self._failure(key, pool)
-
-    def _failure(self, key: str, pool: Pool) -> Diagnosis:
         progress("explaining")
-        failure, repeats = failure_of(pool)
+        failure, repeats = failure_of(tried.pool)
         found = failure.diagnosis
         causes = tuple(self._without_root(found.problem.facts, cause) for cause in found.causes)
         return Diagnosis(self._problem, key, causes, out_of_time=found.out_of_time, first_only=repeats is not None)
 
     def knowledge(self, plain: Knowledge) -> Knowledge:
         """Only the checks that mean something for units which are not installed together."""
-        lazy = LazyRelations(viable_on=lambda: [(key, "another platform") for key in sorted(self._foreign)])
+        lazy = LazyRelations(viable_on=lambda: [(key, "another platform") for key in self._foreign])
         layers: list[Any] = [lazy, plain.facts]
         return plain._replace(facts=ChainMap(*layers), audits=_CHECKS)
 
     @cached_property
-    def _platform_filters(self) -> set[str]:
-        return {str(key) for (key,) in excludes_platform(self._facts)}
+    def _causes(self) -> Tables:
+        blocked_by = [(key, *cause[:3]) for key, each in self.diagnoses.items() for cause in each.causes]
+        return _tables({"blocked_by": blocked_by, "excludes_platform": excludes_platform(self._facts)})
 
     @cached_property
-    def _foreign(self) -> set[str]:
-        """The units that fail only because they, or units that they need, are for another platform."""
-        filters = self._platform_filters
-        return {key for key, each in self.diagnoses.items() if all(cause.subject in filters for cause in each.causes)}
+    def _foreign(self) -> list[str]:
+        return sorted(key for (key,) in self._causes["for_another_platform"])
 
     def ranking(self) -> Ranking:
-        facts, foreign, filtered = self._facts, self._foreign, self._platform_filters
-        here = {
-            key: each._replace(causes=tuple(cause for cause in each.causes if cause.subject not in filtered))
-            for key, each in self.diagnoses.items()
-            if key not in foreign
-        }
-        roots = sorted(root_causes(facts, here), key=lambda root: -len(root.blocked))
+        counted = self._causes["cause_here"]
+        causes = {key: [c for c in each.causes if (key, *c[:3]) in counted] for key, each in self.diagnoses.items()}
+        here = {key: self.diagnoses[key]._replace(causes=tuple(found)) for key, found in causes.items() if found}
+        roots = sorted(root_causes(self._facts, here), key=lambda root: -len(root.blocked))
         gains = self._gains([roots[:LEADING], *([root] for root in roots)])
-        elsewhere = [OtherPlatform(key, self.diagnoses[key].causes[0].bundle == key, None) for key in sorted(foreign)]
+        elsewhere = [OtherPlatform(key, self.diagnoses[key].causes[0].bundle == key, None) for key in self._foreign]
         return Ranking(tuple(map(Ranked, roots, gains[1:])), gains[0], tuple(elsewhere))
 
     def _gains(self, suppositions: list[list[RootCause]]) -> list[Outcome]:
         """The units whose causes would all be gone. One search shows for all that no conflict lies behind those."""
-        freed = []
-        for roots in suppositions:
-            fixed = {cause[:3] for root in roots for cause in root.causes}
-            blocked = dict.fromkeys(key for root in roots for key in root.blocked)
-            freed.append([key for key in blocked if all(cause[:3] in fixed for cause in self.diagnoses[key].causes)])
+        supposes = [(n, *cause[:3]) for n, roots in enumerate(suppositions) for root in roots for cause in root.causes]
+        freed: list[list[str]] = [[] for _ in suppositions]
+        for number, key in sorted(self._causes.varied(self._causes.program, {"supposes": supposes})["freed"]):
+            freed[number].append(key)
         missing = {c.subject for each in self.diagnoses.values() for c in each.causes if c.kind == "missing"}
         asked = {key for keys in freed for key in keys if self.diagnoses[key].first_only}
         supplied = self._relaxed.supposing(waived=column(missing))
@@ -126,71 +122,60 @@ class Site:
         """Those that are proved installable, their wires, and those of which only a plan of their own can tell."""
         viable = viable_bundles(problem)
         left = [key for key in self._facts.bundles if key in viable and key in asked]
-        providers = _edges((declarer(k), declarer(c)) for k, found in self._binding(problem) for c in found)
+
+        def providers(key: str) -> Iterator[str]:
+            binding = (name for name, each in self._facts.requirements_of(key) if not each.deferred)
+            return (p for name in binding for p in map(declarer, problem.facts.matches.get(name, ())) if p in viable)
+
         proved: set[str] = set()
         doubtful: set[str] = set()
         wires: list[Wire] = []
         while left:
             progress("planning the units together", len(asked) - len(left), len(asked))
-            part = reachable(left, lambda key: (each for each in providers.get(key, ()) if each in viable))
+            part = reachable(left, providers)
             facts = problem.facts.only(part)
             posed = problem._replace(facts=facts.keeping(facts.matches), topics=(RULES,))
             wiring = unranked_search(posed.supposing(on_demand=column(set(part).difference(left)))).find()
             if not wiring or not (gained := wiring.resolved.intersection(left)):
                 break
-            unsure = self._lacking(wiring, gained)
+            unsure = gained & self._lacking(wiring)
             proved, doubtful = proved | (gained - unsure), doubtful | unsure
             wires += [wire for wire in wiring.wires if wire[0] in gained]
             left = [key for key in left if key not in gained]
         return proved, wires, doubtful.union(left)
 
-    def _binding(self, problem: Problem) -> Iterable[tuple[str, list[str]]]:
-        return (item for item in problem.facts.matches.items() if not self._facts.requirements[item[0]].deferred)
-
-    def _lacking(self, wiring: Wiring, among: Collection[str]) -> set[str]:
-        """Those whose wires lead to a requirement that is not greedy, and to none of its providers."""
-        requirers = _edges((wire[2], wire[0]) for wire in wiring.wires)
-
-        def leading_to(keys: Iterable[str]) -> set[str]:
-            return set(reachable((k for k in keys if k in wiring.resolved), lambda key: requirers.get(key, ())))
-
-        lacking: set[str] = set()
-        for key in self._not_greedy:
-            if needing := leading_to([declarer(key)]):
-                lacking |= needing - leading_to(map(declarer, self._facts.matches[key]))
-        return lacking.intersection(among)
+    def _lacking(self, wiring: Wiring) -> set[str]:
+        shared, _ = self._facts.keeping(self._not_greedy).sharing(())
+        return {
+            key for (key,) in _tables({"resolved": column(wiring.resolved), "wire": wiring.wires}, shared)["lacking"]
+        }
 
     @cached_property
     def _patched(self) -> set[str]:
-        """The units whose plans could have a patch."""
-        if not (patches := [key for key, unit in self._question.sites.units.items() if unit.patch]):
+        if not (patches := patches_among(self._facts)):
             return set()
-        greedy = (item for item in self._binding(self._problem) if is_greedy(self._facts.requirements[item[0]]))
-        requirers = _edges((declarer(match), declarer(key)) for key, found in greedy for match in found)
-        return set(reachable(patches, lambda key: requirers.get(key, ())))
+        greedy = (key for key, each in self._facts.requirements.items() if is_greedy(each) and not each.deferred)
+        shared, _ = self._facts.keeping(greedy).sharing(())
+        given = {"patch": column(patches), "greedy": column(shared.requirements)}
+        return {key for (key,) in _tables(given, shared)["may_have_patch"]}
 
-    def _pool(self, key: str) -> Pool:
-        return pool_for(request_for(alone(self._question, key)), self._options)
+    def _attempt(self, key: str) -> Attempt:
+        return attempt(request_for(alone(self._question, key)), self._options)
 
     def _without_root(self, facts: BundleFacts, cause: Cause) -> Cause:
-        """A patch may have changed the numbers of a unit's requirements, so they are found again by their places."""
+        """A requirement that a patch has added to a unit is, in the whole site, only the patch's."""
 
         def known(key: str) -> str:
-            if key not in facts.requirements or self._facts.requirements.get(key) == facts.requirements[key]:
+            if key not in facts.requirements or key in self._facts.requirements:
                 return key
-            own = [each for each in self._facts.requirements if declarer(each) == declarer(key)]
-            same = (each for each in own if self._facts.requirements[each].location == facts.requirements[key].location)
-            return next(same, own[0] if own else "")
+            return facts.requirements[key].directives.get(ADDED, "")
 
         def steps(chain: Chain) -> Chain:
-            return tuple(Step(s.bundle, known(s.requirement), *s[2:]) for s in chain if s.bundle != APPLICATION)
+            return tuple(s._replace(requirement=known(s.requirement)) for s in chain if s.bundle != APPLICATION)
 
         sides = tuple(map(steps, cause.sides))
         return cause._replace(subject=known(cause.subject), path=steps(cause.path), sides=sides, requirements=())
 
 
-def _edges(pairs: Iterable[tuple[str, str]]) -> Edges:
-    edges: Edges = defaultdict(list)
-    for start, end in dict.fromkeys(pairs):
-        edges[start].append(end)
-    return edges
+def _tables(*facts: Any) -> Tables:
+    return Tables(rulebook.topics("facts.dl", "p2/site.dl"), ChainMap(*facts))

@@ -20,7 +20,6 @@ from ..notices import ignore
 from ..options import LoadOptions
 from ..version import ANY_VERSION, ZERO, Version
 from .model import BUNDLE_NAMESPACE, FRAGMENT_NAMESPACE, PACKAGE_NAMESPACE, USES, Question, Unit
-from .resources import is_optional
 from .sites import Folder, opened
 from .versions import range_of, version_of
 
@@ -102,14 +101,14 @@ def _from_metadata(unit: Unit, name: str, version: Version) -> Bundle:
 
 def _requirements(unit: Unit, hosts: list[str]) -> Iterator[Requirement]:
     seen = set()
-    for attributes, line in unit.required:
-        written, name = attributes.get("namespace"), attributes.get("name", "")
-        if written not in (PACKAGE_NAMESPACE, BUNDLE_NAMESPACE) or "match" in attributes or "filter" in attributes:
+    for required, line in unit.required:
+        written, name = required.namespace, required.name
+        if written not in (PACKAGE_NAMESPACE, BUNDLE_NAMESPACE) or required.match or required.filter or required.part:
             continue
         namespace = PACKAGE if written == PACKAGE_NAMESPACE else HOST if name in hosts else BUNDLE
         if (namespace, name) not in seen and "*" not in name:
             seen.add((namespace, name))
-            range_, test = range_of(attributes["range"]) or ANY_VERSION, f"({namespace}={escape(name)})"
+            range_, test = range_of(required.range) or ANY_VERSION, f"({namespace}={escape(name)})"
             test = test if range_ == ANY_VERSION else f"(&{test}{range_.filter_terms(version_in(namespace))})"
-            optional = {"resolution": "optional"} if is_optional(attributes) else {}
+            optional = {"resolution": "optional"} if required.optional else {}
             yield Requirement(namespace, {"filter": test, **optional}, unit.location._replace(line=line))

@@ -9,13 +9,13 @@ from ..filter import escape, joined
 from ..io.decoding import read_document
 from ..io.files import named_file
 from ..io.markup import Element, parse_xml
+from ..io.urls import local_path
 from ..location import Location
 from ..model import Notice
 from ..notices import Notify, Unsupported
 from ..selection.model import exactly
 from ..version import ANY_VERSION, ZERO, Version, VersionRange, parse_range, parse_version
 from .model import Root
-from .sites import is_remote, local_path
 
 _GROUP = ".feature.group"
 
@@ -34,7 +34,7 @@ def read_definition(path: str, notify: Notify) -> Definition:
     if not found.roots:
         raise InputError("names no unit, feature or plug-in", root.location)
     folder = os.path.dirname(path)
-    sites = [(s if is_remote(s) or "${" in s else os.path.join(folder, local_path(s)), at) for s, at in found.sites]
+    sites = [(os.path.join(folder, p) if (p := local_path(s)) and "${" not in s else s, at) for s, at in found.sites]
     return found._replace(sites=sites)
 
 

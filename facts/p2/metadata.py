@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from sys import intern
 from typing import cast
 
 from ..errors import InputError
@@ -12,8 +13,8 @@ from ..io.markup import XmlStream
 from ..java_numbers import double_or_none, long_or_none
 from ..limits import limit, over_limit
 from ..notices import Notify, Unsupported, excerpt
-from .model import USES, Metadata, Patch, Required, Unit
-from .versions import range_of, version_of
+from .model import USES, Metadata, Required, Unit
+from .versions import is_omni, range_of, version_of
 
 _CHUNK = 1 << 20
 # Licences, descriptions and install instructions are most of a site, and no plan depends on them. They are cut out
@@ -63,11 +64,11 @@ class _Reader:
         self._open = [""]
         self._deepest = limit("xml_depth")
         self._unit = self._no_unit = Unit("", "", None, False, document.location)
-        self._requirements: list[Required] = []  # where the next requirement goes
+        self._part: str | None = None  # of the unit, that the next requirement is in
+        self._parts = 0
         self._properties: dict[str, str] = {}
         self._text: list[str] = []
-        self._versions: set[str] = set()
-        self._ranges: set[str] = set()
+        self._known: dict[object, Required] = {}  # most requirements are written many times
 
     def read(self) -> Metadata:
         try:
@@ -83,36 +84,39 @@ class _Reader:
             raise self._stream.too_deep()
         try:
             if tag == "provided" and parent == "provides":
-                version = attributes["version"]
-                if version not in self._versions:
-                    version_of(version)
-                    self._versions.add(version)
-                provided = attributes["namespace"], attributes["name"], version, self._stream.line(), None
+                version_of(version := intern(attributes["version"]))
+                provided = intern(attributes["namespace"]), attributes["name"], version, self._stream.line(), None
                 self._unit.provided.append(provided)
             elif tag in ("required", "requiredProperties"):
-                self._required(tag, attributes)
+                if (key := (self._part, *attributes.items())) not in self._known:
+                    self._known[key] = self._required(tag, attributes)
+                if self._part is not None:
+                    self._unit.required.append((self._known[key], self._stream.line()))
             else:
                 self._other(tag, parent, attributes)
         except KeyError as error:
             raise InputError(f"<{tag}> has no {error.args[0]} attribute") from None
 
-    def _required(self, tag: str, attributes: dict[str, str]) -> None:
-        if tag == "requiredProperties":
-            attributes = {**attributes, "namespace": attributes["namespace"], "properties": attributes["match"]}
-            parse_filter(attributes["properties"])
-        elif "namespace" not in attributes:
-            attributes["expression"] = attributes["match"]
-        elif (attributes["name"], text := attributes["range"])[1] not in self._ranges:
-            range_of(text)
-            self._ranges.add(text)
-        if "match" in attributes:
-            for name in ("min", "max"):
-                if long_or_none(attributes.get(name, "1")) is None:
-                    raise InputError(f"{name} must be a number, not {excerpt(attributes[name])}")
-        self._requirements.append((attributes, self._stream.line()))
+    def _required(self, tag: str, attributes: dict[str, str]) -> Required:
+        namespace = attributes["namespace"] if tag == "requiredProperties" else attributes.get("namespace", "")
+        greedy, part = attributes.get("greedy", "true").lower() == "true", self._part or ""
+        if tag == "required" and namespace:
+            name, text, optional = attributes["name"], attributes["range"], attributes.get("optional", "").lower()
+            required = Required(namespace, name, text, "", "", optional == "true", greedy, False, "", part)
+            if (range_ := range_of(text)) and is_omni(range_):
+                self._found.omni_ranges.append(required)
+            return required
+        match, parameters = attributes["match"], attributes.get("matchParameters", "")
+        if namespace:
+            parse_filter(match)
+        least, most = (long_or_none(attributes.get(name, "1")) for name in ("min", "max"))
+        if least is None or most is None:
+            name = "min" if least is None else "max"
+            raise InputError(f"{name} must be a number, not {excerpt(attributes[name])}")
+        return Required(namespace, "", "", match, parameters, least <= 0, greedy, most == 0, "", part)
 
     def _other(self, tag: str, parent: str, attributes: dict[str, str]) -> None:
-        found, unit, depth = self._found, self._unit, len(self._open) - 1
+        found, depth = self._found, len(self._open) - 1
         if depth == 1 and (tag not in ("repository", "profile") or "ArtifactRepository" in attributes.get("type", "")):
             raise Unsupported(f"is not a p2 metadata repository or profile: its root is <{tag}>")
         if tag == "unit" and parent == "units":
@@ -120,14 +124,15 @@ class _Reader:
             self._unit = Unit(attributes["id"], written, version_of(written), singleton, self._stream.here())
             found.units.append(self._unit)
         elif tag in _REQUIREMENT_LISTS and parent == "unit":
-            self._requirements = unit.required
+            self._part = ""
         elif tag == "property" and parent == "properties":
             self._property(self._open[-3], attributes)
         elif tag == "filter":
             self._text = []
             self._stream.collect_text(self._text.append)
-        elif tag in ("patchScope", "changes", "scope", "change", "from", "to"):
-            self._patch(tag, unit)
+        elif tag in ("scope", "change", "from", "to"):
+            self._parts += tag in ("scope", "change")
+            self._part = f"{tag} {self._parts}"
         elif tag == "child" and parent == "children":
             found.children.append((attributes["location"], self._stream.here()))
         elif tag == "repository" and parent == "references" and attributes.get("type") == "0":
@@ -136,16 +141,6 @@ class _Reader:
             self._properties = found.unit_properties.setdefault((attributes["id"], attributes["version"]), {})
         elif tag == "resource" and depth == 2:
             raise Unsupported("is an OSGi repository index, not p2 metadata")
-
-    def _patch(self, tag: str, unit: Unit) -> None:
-        unit.patch = patch = unit.patch or Patch()
-        self._requirements = []
-        if tag == "scope":
-            patch.scopes.append(self._requirements)
-        elif tag == "change":
-            patch.changes.append(([], []))
-        elif tag in ("from", "to") and patch.changes:
-            self._requirements = patch.changes[-1][tag == "to"]
 
     def _property(self, owner: str, attributes: dict[str, str]) -> None:
         name, value = attributes["name"], attributes["value"]
@@ -167,15 +162,16 @@ class _Reader:
             if text := "".join(self._text).strip():
                 self._filter(text)
         elif tag == "unit":
-            self._unit, self._requirements = self._no_unit, []
+            self._unit, self._part = self._no_unit, None
 
     def _filter(self, text: str) -> None:
         if text.startswith("("):  # or else it is an expression, which is reported if a question reaches it
             parse_filter(text)
         if self._open[-1] == "unit":
             self._unit.filter = text
-        elif self._open[-1] in ("required", "requiredProperties") and self._requirements:
-            self._requirements[-1][0]["filter"] = text
+        elif self._open[-1] in ("required", "requiredProperties") and self._unit.required:
+            required, line = self._unit.required.pop()
+            self._unit.required.append((required._replace(filter=text), line))
 
 
 def _typed(type_: str, text: str) -> Attribute:

@@ -13,29 +13,39 @@ UNITS = "unit"  # the kind of resource
 UNIT_NAMESPACE = "org.eclipse.equinox.p2.iu"
 PACKAGE_NAMESPACE, BUNDLE_NAMESPACE, FRAGMENT_NAMESPACE = "java.package", "osgi.bundle", "osgi.fragment"
 USES = "java.package.directive.uses"
-CONFLICT = "conflict"  # the effective directive of a requirement with max=0, so that nothing is wired to it
+# The effective directive of a requirement to which nothing is wired: it has max=0, a filter fails, or it is of a patch.
+CONFLICT, FILTERED, PATCH = "conflict", "filtered", "patch"
+PART = "whywire.part"  # the directive that says which part of a patch: scope, from or to, and the number of that
+OMNI = "omni.version"  # the attribute that a filter tests in place of a range of omni versions
 
 Provided = tuple[str, str, str, int, dict[str, Attribute] | None]  # namespace, name, version, line, properties
-Required = tuple[dict[str, str], int]  # the element's attributes, with its filter among them, and its line
 
 
-@dataclass(slots=True)
-class Patch:
-    scopes: list[list[Required]] = field(default_factory=list)  # it changes a unit that meets all of any one
-    changes: list[tuple[list[Required], list[Required]]] = field(default_factory=list)  # from and to, each may be empty
+class Required(NamedTuple):
+    """It asks for a name and a range, or for properties, or else it is a match expression."""
+
+    namespace: str
+    name: str
+    range: str
+    match: str
+    parameters: str
+    optional: bool
+    greedy: bool
+    conflict: bool
+    filter: str = ""
+    part: str = ""  # of a patch
 
 
 @dataclass(slots=True, eq=False)
 class Unit:
     name: str
     written_version: str
-    version: Version | None  # None if it is in one of p2's own formats
+    version: Version | None  # None if it is in a format that is not understood
     singleton: bool
     location: Location
     filter: str = ""
     provided: list[Provided] = field(default_factory=list)
-    required: list[Required] = field(default_factory=list)
-    patch: Patch | None = None
+    required: list[tuple[Required, int]] = field(default_factory=list)  # each with its line
 
     @property
     def key(self) -> str:
@@ -56,6 +66,7 @@ class Metadata:
     properties: dict[str, str] = field(default_factory=dict)
     unit_properties: dict[tuple[str, str], dict[str, str]] = field(default_factory=dict)  # by id and version
     has_uses: bool = False
+    omni_ranges: list[Required] = field(default_factory=list)
 
 
 @dataclass
@@ -80,6 +91,14 @@ class Sites:
         for unit in self.units.values():
             for namespace, name, _, _, _ in unit.provided:
                 index.setdefault(namespace, {}).setdefault(name, []).append(unit)
+        return index
+
+    @cached_property
+    def omni_ranges(self) -> dict[tuple[str, str], list[str]]:
+        """By namespace and name."""
+        index: dict[tuple[str, str], list[str]] = {}
+        for required in (required for each in self.files for required in each.omni_ranges):
+            index.setdefault(required[:2], []).append(required.range)
         return index
 
     def versions(self, name: str) -> list[Unit]:

@@ -1,6 +1,7 @@
 """From what a user names to a question for p2."""
 
 import os
+import re
 
 from ..environment.model import environment_in
 from ..environment.platforms import DEFAULT_PLATFORM
@@ -17,6 +18,7 @@ from .model import UNITS, Question, Root, Sites
 from .resources import Resources
 from .sites import SiteReader, is_remote, references_notice
 from .slicing import request_for, whole_site
+from .versions import version_of
 
 _PLATFORM = ("osgi.os", "osgi.ws", "osgi.arch")
 _DEFAULTS = {"org.eclipse.update.install.features": "true"}  # as in Eclipse's own downloads
@@ -100,9 +102,11 @@ def _local_copy(site: str, location: Location, options: LoadOptions, notices: li
 
 
 def _root(typed: str) -> Root:
-    name, _, version = typed.removeprefix(f"{UNITS}:").strip().replace("@", "/").partition("/")
+    name, version, *_ = *re.split("[/@]", typed.removeprefix(f"{UNITS}:").strip(), maxsplit=1), ""
     if not name:
         raise WhywireError(f'"{typed}" names no unit: write unit:ID or unit:ID/VERSION')
+    if version.startswith(("raw:", "format(")) and (omni := version_of(version)):
+        return Root(name, exactly(omni), COMMAND_LINE)
     return Root(name, root_range(name, version), COMMAND_LINE)
 
 

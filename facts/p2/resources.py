@@ -1,6 +1,6 @@
-"""Units as resources, for one platform."""
+"""Units as resources, for one platform. What p2 writes is put in OSGi's terms, and rules/p2 has what is left over."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator
 from functools import cache, lru_cache
 
 from ..environment.platforms import PLATFORM_FILTER, platform_capabilities
@@ -10,15 +10,30 @@ from ..location import Location
 from ..model import ENVIRONMENT, IDENTITY, PACKAGE, Bundle, Capability, Notice, Requirement
 from ..notices import Unsupported, excerpt
 from ..selection.model import GREEDY
-from ..version import ANY_VERSION, ZERO, VersionRange
+from ..version import ANY_VERSION, ZERO, Version, VersionRange
 from .expressions import as_filter
-from .model import CONFLICT, PACKAGE_NAMESPACE, UNIT_NAMESPACE, UNITS, Question, Required, Unit
+from .model import (
+    CONFLICT,
+    FILTERED,
+    OMNI,
+    PACKAGE_NAMESPACE,
+    PART,
+    PATCH,
+    UNIT_NAMESPACE,
+    UNITS,
+    Provided,
+    Question,
+    Required,
+    Unit,
+)
 from .recognising import PROFILE
-from .versions import range_of, version_of
+from .versions import OmniVersion, is_omni, range_of, version_of
 
 UNCHECKED = "p2-expression"  # the kind of notice
 _OF_THE_JDK = (PACKAGE_NAMESPACE, ENVIRONMENT)
 _JDKS = ("a.jre", "a.jre.javase")
+_NO_DIRECTIVES: dict[str, str] = {}
+_SINGLETON = {"singleton": "true"}
 
 
 @cache
@@ -36,20 +51,41 @@ def name_term(namespace: str, name: str) -> str:
 def filter_for(namespace: str, name: str, range_: VersionRange) -> str:
     if range_ == ANY_VERSION:
         return name_term(namespace, name)
-    is_exact = range_.low == range_.high and range_.includes_low and range_.includes_high
-    return f"(&{name_term(namespace, name)}{f'(version={range_.low})' if is_exact else range_.filter_terms('version')})"
+    terms = f"(version={range_.low})" if _is_exact(range_) else range_.filter_terms("version")
+    return f"(&{name_term(namespace, name)}{f'({OMNI}={escape(_text(range_))})' if is_omni(range_) else terms})"
 
 
-def is_true(attributes: Mapping[str, str], name: str, default: str = "false") -> bool:
-    return attributes.get(name, default).lower() == "true"
+def _is_exact(range_: VersionRange) -> bool:
+    return range_.low == range_.high and range_.includes_low and range_.includes_high
 
 
-def is_optional(attributes: Mapping[str, str]) -> bool:
-    return int(attributes.get("min", "1")) <= 0 if "match" in attributes else is_true(attributes, "optional")
+def _text(range_: VersionRange) -> str:
+    return str(range_.low) if _is_exact(range_) else f"{range_} or later" if str(range_)[0] not in "[(" else str(range_)
 
 
-def is_conflict(attributes: Mapping[str, str]) -> bool:
-    return "match" in attributes and int(attributes.get("max", "1")) == 0
+@lru_cache(maxsize=1 << 15)
+def asked_by(required: Required) -> tuple[str, str] | None:
+    """The namespace as it is written, and the filter. None if its expression or its range is not understood."""
+    if not required.namespace:
+        return as_filter(required.match, required.parameters, name_term)
+    if required.match:
+        return required.namespace, required.match
+    range_ = range_of(required.range)
+    return range_ and (required.namespace, filter_for(required.namespace, required.name, range_))
+
+
+@lru_cache(maxsize=1 << 15)
+def _directives(required: Required, text: str, passes: bool) -> dict[str, str]:
+    directives = {"filter": text, "resolution": "optional"} if required.optional else {"filter": text}
+    if required.greedy == required.optional:  # in OSGi's terms, just the mandatory ones are greedy
+        directives[GREEDY] = str(required.greedy).lower()
+    if (range_ := range_of(required.range)) and is_omni(range_):
+        directives[OMNI] = required.range
+    if required.part:
+        directives |= {"effective": PATCH, PART: required.part}
+    elif required.conflict:
+        directives = {"filter": text, "effective": CONFLICT}
+    return directives if passes else directives | {"effective": FILTERED}
 
 
 class Resources:
@@ -65,7 +101,6 @@ class Resources:
         self.system = Bundle(PROFILE, ZERO, tuple(capabilities), (), here)
         self.notices: list[Notice] = []
         self._passes: dict[str, bool] = {"": True}
-        self._offered: dict[Unit, tuple[Capability, ...]] = {}
 
     def passes(self, text: str, location: Location) -> bool:
         if text not in self._passes:
@@ -74,88 +109,68 @@ class Resources:
             self._passes[text] = _in_lower_case(parse_filter(text)).matches(self._context)
         return self._passes[text]
 
-    def resource(self, unit: Unit, required: Iterable[Required]) -> Bundle:
-        """A unit that its filter rules out has that filter as its only requirement."""
+    def resource(self, unit: Unit) -> Bundle:
+        """A filter that fails makes the requirements under it not effective. A unit's is its platform filter too."""
         if unit.version is None:
-            raise _own_format(unit, unit.written_version, unit.location.line)
-        if self.passes(unit.filter, unit.location):
-            found = (each for element in required if (each := self.requirement(unit, element)))
-            requirements = list({(r.namespace, *r.directives.items()): r for r in found}.values())
-        else:
+            raise _unknown_format(unit, unit.written_version, unit.location.line)
+        requirements = list(self._requirements(unit, passes := self.passes(unit.filter, unit.location)))
+        if not passes:
             test = str(_in_lower_case(parse_filter(unit.filter)))
-            requirements = [Requirement(PLATFORM_FILTER, {"filter": test}, unit.location)]
-        name = f"{UNITS}:{unit.name}"
-        return Bundle(name, unit.version, self.capabilities(unit), tuple(requirements), unit.location, kind=UNITS)
+            requirements.append(Requirement(PLATFORM_FILTER, {"filter": test}, unit.location))
+        capabilities = tuple(self._capabilities(unit))
+        return Bundle(
+            f"{UNITS}:{unit.name}", unit.version, capabilities, tuple(requirements), unit.location, kind=UNITS
+        )
 
-    def capabilities(self, unit: Unit) -> tuple[Capability, ...]:
-        if unit not in self._offered:
-            self._offered[unit] = self._capabilities(unit)
-        return self._offered[unit]
-
-    def _capabilities(self, unit: Unit) -> tuple[Capability, ...]:
-        file, _, entry, _ = unit.location
-        own = {"singleton": "true"} if unit.singleton else {}
+    def _capabilities(self, unit: Unit) -> Iterator[Capability]:
+        own = _SINGLETON if unit.singleton else _NO_DIRECTIVES
         is_replaced = self._question.java and unit.name in _JDKS
-        found = []
-        for namespace, name, text, line, properties in unit.provided:
-            if (version := version_of(text)) is None:
-                raise _own_format(unit, text, line)
-            if is_replaced and namespace in _OF_THE_JDK:
-                continue
-            attributes: dict[str, Attribute] = {**(properties or {}), namespace: name, "version": version}
-            directives: dict[str, str] = {}
-            if (renamed := namespace_for(namespace)) == IDENTITY:
-                attributes[IDENTITY], directives, own = f"{UNITS}:{name}", own, {}
-            elif renamed != namespace:
-                attributes[renamed] = name
-            found.append(Capability(renamed, attributes, directives, Location(file, line, entry)))
-        return (*found, Capability(IDENTITY, {}, own, unit.location)) if own else tuple(found)
+        for provided in unit.provided:
+            if provided[0] == UNIT_NAMESPACE:
+                yield self.capability(unit, provided, own)
+                own = _NO_DIRECTIVES
+            elif not (is_replaced and provided[0] in _OF_THE_JDK):
+                yield self.capability(unit, provided)
+        if own:
+            yield Capability(IDENTITY, {}, own, unit.location)
 
-    def requirement(self, unit: Unit, element: Required) -> Requirement | None:
-        """None if no plan depends on it: its filter fails, or it is optional and not greedy."""
-        attributes, line = element
-        location = Location(unit.location.file, line, unit.location.entry)
-        if "filter" in attributes and not self.passes(attributes["filter"], location):
-            return None
-        optional, greedy = is_optional(attributes), is_true(attributes, "greedy", "true")
-        if optional and not greedy and not is_conflict(attributes):
-            return None
-        if not (asked := self.asked(unit, element)):
-            message = f"{unit} has a match expression that is not understood, so that requirement is not checked"
-            self.notices.append(Notice(UNCHECKED, f"{message}: {excerpt(attributes['match'])}", location))
-            return None
-        directives = {"filter": asked[1]}
-        if is_conflict(attributes):
-            directives["effective"] = CONFLICT
-        elif optional:
-            directives |= {"resolution": "optional", GREEDY: "true"}
-        elif not greedy:
-            directives[GREEDY] = "false"
-        return Requirement(namespace_for(asked[0]), directives, location)
+    def capability(self, unit: Unit, provided: Provided, directives: dict[str, str] = _NO_DIRECTIVES) -> Capability:
+        namespace, name, text, line, properties = provided
+        if (version := version_of(text)) is None:
+            raise _unknown_format(unit, text, line)
+        attributes: dict[str, Attribute] = {**(properties or {}), namespace: name, "version": version}
+        if (renamed := namespace_for(namespace)) != namespace:
+            attributes[renamed] = f"{UNITS}:{name}" if renamed == IDENTITY else name
+        if isinstance(version, OmniVersion) or (namespace, name) in self._question.sites.omni_ranges:
+            attributes[OMNI] = [str(version), *self._omni_ranges(namespace, name, version)]
+        return Capability(renamed, attributes, directives, Location(unit.location.file, line, unit.location.entry))
 
-    @staticmethod
-    def asked(unit: Unit, element: Required) -> tuple[str, str] | None:
-        """The namespace as it is written, and the filter."""
-        attributes, line = element
-        if "expression" in attributes:
-            return as_filter(attributes["expression"], attributes.get("matchParameters", ""), name_term)
-        namespace = attributes["namespace"]
-        if "properties" in attributes:
-            return namespace, attributes["properties"]
-        if not (text := _filter_text(namespace, attributes["name"], attributes["range"])):
-            raise _own_format(unit, attributes["range"], line)
-        return namespace, text
+    def _omni_ranges(self, namespace: str, name: str, version: Version) -> list[str]:
+        """A filter cannot hold an omni version, so it names the range, and a capability names those that it is in."""
+        ranges = filter(None, map(range_of, self._question.sites.omni_ranges.get((namespace, name), ())))
+        return [_text(each) for each in dict.fromkeys(ranges) if each.includes(version) and not _is_exact(each)]
+
+    def _requirements(self, unit: Unit, is_effective: bool) -> Iterator[Requirement]:
+        seen = set()
+        for required, line in unit.required:
+            location = Location(unit.location.file, line, unit.location.entry)
+            passes = is_effective and self.passes(required.filter, location)
+            if asked := asked_by(required):
+                if (
+                    key := (asked, required.optional, required.greedy, required.conflict, required.part, passes)
+                ) not in seen:
+                    seen.add(key)
+                    yield Requirement(namespace_for(asked[0]), _directives(required, asked[1], passes), location)
+            elif passes and (required.greedy or required.conflict or not required.optional):
+                if required.namespace:
+                    raise _unknown_format(unit, required.range, line)
+                message = f"{unit} has a match expression that is not understood, so that requirement is not checked"
+                self.notices.append(Notice(UNCHECKED, f"{message}: {excerpt(required.match)}", location))
 
 
-@lru_cache(maxsize=1 << 15)
-def _filter_text(namespace: str, name: str, range_text: str) -> str:
-    range_ = range_of(range_text)
-    return "" if range_ is None else filter_for(namespace, name, range_)
-
-
-def _own_format(unit: Unit, text: str, line: int) -> Unsupported:
-    cause = f"the answer depends on {unit.name}, which has {excerpt(text)}; only OSGi versions are compared"
-    return Unsupported(f"{cause}, not p2's raw: and format() ones", unit.location._replace(line=line))
+def _unknown_format(unit: Unit, text: str, line: int) -> Unsupported:
+    cause = f"the answer depends on {unit.name}, whose {excerpt(text)} is in a format that is not understood"
+    return Unsupported(f"{cause}; write it with raw:, as p2 does", unit.location._replace(line=line))
 
 
 def _in_lower_case(test: Filter) -> Filter:

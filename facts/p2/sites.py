@@ -2,15 +2,14 @@
 
 import os
 import posixpath
-import re
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from urllib.parse import unquote
 
 from ..errors import InputError, LimitError
 from ..io.archives import decompressed, is_zip, open_archive
 from ..io.files import File, canonical, named_file
 from ..io.properties import read_properties
+from ..io.urls import local_path
 from ..limits import limit, over_limit
 from ..location import Location
 from ..model import Notice
@@ -20,19 +19,11 @@ from .model import Metadata, Sites
 from .recognising import FILES
 
 Folder = Callable[[str], File | None]  # gives the file at a relative path
-_REMOTE = re.compile(r"[A-Za-z][\w+.-]+:|[/\\]{2}")
 _ORDER = "metadata.repository.factory.order"
 
 
 def is_remote(location: str) -> bool:
-    return _REMOTE.match(local_path(location)) is not None
-
-
-def local_path(location: str) -> str:
-    """Of a relative URI or a file: URI with no host. Any other stays as it is."""
-    if found := re.fullmatch(r"file:(?://(?=/))?(?:/(?=[A-Za-z]:))?(.*)", location, re.DOTALL):
-        return unquote(found[1])
-    return location if _REMOTE.match(location) else unquote(location)
+    return local_path(location) is None
 
 
 @contextmanager
@@ -106,12 +97,12 @@ class SiteReader:
 
     @staticmethod
     def _child(child: str, place: Location, location: Location) -> Location:
-        if is_remote(child):
+        if (relative := local_path(child)) is None:
             raise Unsupported(f"the child {child} is not fetched; name a local copy with --repo", location)
         if not os.path.isdir(place.file):
-            return place._replace(entry=posixpath.normpath(posixpath.join(place.entry, local_path(child))))
-        path = os.path.normpath(os.path.join(place.file, local_path(child)))
-        if "\0" in path or not os.path.isdir(path):
+            return place._replace(entry=posixpath.normpath(posixpath.join(place.entry, relative)))
+        path = os.path.normpath(os.path.join(place.file, relative))
+        if not os.path.isdir(path):
             raise InputError(f"the child {child} is not there", location)
         return Location(path)
 

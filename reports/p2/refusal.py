@@ -3,8 +3,9 @@
 from typing import Any
 
 from ...engine.p2.fixes import Change
+from ...engine.p2.patches import Choice
 from ...engine.p2.planning import Refused
-from ...facts.p2.model import UNITS, Root
+from ...facts.p2.model import CONFLICT, UNITS, Root
 from ...facts.relations import declarer
 from ...facts.selection.model import APPLICATION, Request
 from ...facts.version import ANY_VERSION
@@ -15,7 +16,7 @@ from ..selection.failure import NoSelection
 
 class Refusal(NoSelection):
     def __init__(self, request: Request, refused: Refused) -> None:
-        super().__init__(request, refused.failure)
+        super().__init__(refused.request, refused.failure)
         assert request.p2
         self._refused, self._sites = refused, request.p2.sites
 
@@ -28,6 +29,8 @@ class Refusal(NoSelection):
             lines += ["", f"The same versions lead to {counted(repeats, 'more conflict')}."]
         if repeats is not None:
             lines += [""] * (not repeats) + ["No choice of providers avoids this. There may be conflicts behind it."]
+        if patches := self._refused.patches:
+            lines += ["", one_line(_about_patches(patches))]
         if changes:
             lead = "this change" if len(changes) == 1 else "any one of these"
             rows = [(f"  {_sentence(c)}", "(supposed: not among the inputs)" * bool(c.missing)) for c in changes]
@@ -45,8 +48,16 @@ class Refusal(NoSelection):
         return [
             one_line(f"  {label(declarer(key))} declares the conflict, at {each.location}.")
             for key, each in facts.requirements.items()
-            if each.deferred and any({declarer(key), declarer(match)} in pairs for match in facts.matches[key])
+            if each.directives.get("effective") == CONFLICT
+            and any({declarer(key), declarer(match)} in pairs for match in facts.matches[key])
         ]
+
+
+def _about_patches(patches: Choice) -> str:
+    applied = [label(key) for key, chosen in patches.items() if chosen]
+    if None in patches.values():
+        return f"This holds with or without {listed(list(map(label, patches)))}. A patch may have causes of its own."
+    return f"This is with {listed(applied) if applied else 'no patch'} applied. No other choice of patches helps."
 
 
 def _typed(root: Root) -> str:

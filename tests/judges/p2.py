@@ -18,3 +18,10 @@ def plans(questions):
     rows = [line.split("\t") for line in JUDGE.run(*questions).splitlines() if line.startswith(("true", "false"))]
     assert len(rows) == len(questions)
     return [set(units) if verdict == "true" else None for verdict, *units in rows]
+
+
+def versions(questions):
+    """For ("compare", A, B) the sign, and for ("includes", RANGE, A) 1 or 0. None where p2 rejects either."""
+    judge = Judge("P2Versions.java", jars=["eclipse-osgi", "equinox-common", "equinox-p2-metadata"])
+    lines = judge.run(stdin="".join("\t".join(each) + "\n" for each in questions)).split()
+    return [None if line == "rejected" else int(line) for line in lines]

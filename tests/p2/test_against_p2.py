@@ -2,7 +2,7 @@
 
 import pytest
 from judges import p2
-from p2_sites import random_units, site
+from p2_sites import random_patches, random_units, site
 
 import whywire
 
@@ -16,9 +16,17 @@ def installable(path):
     return {f"{row['name'].removeprefix('unit:')}/{row['version']}": row["resolved"] for row in rows}
 
 
-@pytest.mark.parametrize(("seeds", "step"), [(range(6), 5), pytest.param(range(6, 46), 5, marks=pytest.mark.sweep)])
-def test_random_sites(tmp_path, seeds, step):
-    units = dict(each for seed in seeds for each in random_units(seed, f"s{seed}."))
+@pytest.mark.parametrize(
+    ("generate", "seeds", "step"),
+    [
+        (random_units, range(6), 5),
+        (random_patches, range(2), 3),
+        pytest.param(random_units, range(6, 46), 5, marks=pytest.mark.sweep),
+        pytest.param(random_patches, range(2, 30), 3, marks=pytest.mark.sweep),
+    ],
+)
+def test_random_sites(tmp_path, generate, seeds, step):
+    units = dict(each for seed in seeds for each in generate(seed, f"s{seed}."))
     file = site(tmp_path, *units.values()) / "content.xml"
     ours = {root: whywire.select(f"unit:{root}", repo=file) for root in list(units)[::step]}
     planned = {root: units_of(plan) for root, plan in ours.items() if plan.ok}

@@ -68,18 +68,40 @@ def test_the_jdk_is_a_unit_unless_java_is_given(tmp_path):
     assert names(plan(tmp_path, "a", *units, java=21)) == ["a 1"]
 
 
-def test_a_patch_is_applied_or_refused(tmp_path):
+def test_a_patch_is_applied_in_the_plans_that_have_it(tmp_path):
     units = [unit("f", needs("b", "[1.0.0,1.0.0]")), unit("b"), unit("b", version="2.0.0")]
     units += [patch("p", "f", needs("b"), needs("b", "2.0.0")), unit("g", needs("p", optional=True))]
     assert names(plan(tmp_path, "f", *units)) == ["b 1", "f 1"]
     assert names(plan(tmp_path, "f p", *units)) == ["b 2", "f 1", "p 1"]
     assert said(plan(tmp_path, "p", *units), "fixes") == ["Install unit:f/1.0.0 with it"]
-    with pytest.raises(WhywireError, match=r"the patch p 1\.0\.0 would change f"):
-        plan(tmp_path, "f g", *units)
+    assert names(plan(tmp_path, "f g", *units)) == ["b 2", "f 1", "g 1", "p 1"]
+    assert names(plan(tmp_path, "f g b/1", *units)) == ["b 1", "f 1", "g 1"]
 
 
-def test_versions_in_p2s_own_formats_are_refused_only_where_they_count(tmp_path):
-    units = unit("a"), unit("b", needs("c")), unit("c", version="raw:1.2/format(n.n):1.2")
+def test_no_choice_of_patches_gives_a_plan(tmp_path):
+    units = [unit("f", needs("b", "[1.0.0,1.0.0]"), needs("p", optional=True)), patch("p", "f", needs("b"), needs("c"))]
+    assert "No other choice of patches helps" in str(plan(tmp_path, "f", *units))
+    assert names(plan(tmp_path, "f", *units, unit("c"))) == ["c 1", "f 1", "p 1"]
+
+
+def test_omni_versions(tmp_path):
+    units = [unit("c", version=each) for each in ("raw:1.2/format(n.n):1.2", "1.2.0", "format(n.n):2.0", "raw:1.1")]
+
+    def taken(range_):
+        answer = plan(tmp_path, "b", unit("b", needs("c", range_)), *units)
+        return [each["version"] for each in answer.to_dict()["units"][1:]]
+
+    assert taken("0.0.0") == taken("raw:1.2") == ["raw:2.0"]
+    assert taken("raw:[1.2,2.0)") == taken("[1.0.0,1.5.0)") == ["1.2.0"]
+    assert taken("[1.1.0,1.2.0)") == taken("raw:[1.2,1.2]") == ["raw:1.2"]
+    assert taken("raw:(2.0,3]") == []
+    assert list(plan(tmp_path, "c", *units).units.version) == ["raw:2.0"]
+    assert list(plan(tmp_path, "c/raw:1.1", *units).units.version) == ["raw:1.1"]
+    assert "unit:c raw:2.0 resolves" in str(whywire.load(tmp_path).why("c"))
+
+
+def test_a_format_that_is_not_understood_is_refused_only_where_it_counts(tmp_path):
+    units = unit("a"), unit("b", needs("c")), unit("c", version="format(n{2,3}):12")
     assert plan(tmp_path, "a", *units).ok
     with pytest.raises(WhywireError, match="depends on c"):
         plan(tmp_path, "b", *units)

@@ -49,12 +49,11 @@ def bundle(name, *parts, version="1.0.0"):
     return unit(name, gives("osgi.bundle", name, version), *parts, version=version, singleton=False)
 
 
-def patch(name, scope, old, new, *parts):
+def patch(name, scope, old, new, *parts, life_cycle=True):
     further = (
         f"<patchScope><scope><requires>{needs(scope)}</requires></scope></patchScope>"
         f"<changes><change><from>{old}</from><to>{new}</to></change></changes>"
-        f"<lifeCycle>{needs(scope, greedy=False)}</lifeCycle>"
-    )
+    ) + f"<lifeCycle>{needs(scope, greedy=False)}</lifeCycle>" * life_cycle
     return unit(name, *parts, further=further)
 
 
@@ -93,6 +92,30 @@ def random_units(seed, prefix=""):
             parts += [gives("java.package", f"{prefix}p{chance.randrange(2)}")] * (chance.random() < 0.3)
             when = "(osgi.ws=cocoa)" if chance.random() < 0.05 else ""
             yield f"{name}/{version}", unit(name, *parts, version=version, singleton=chance.random() < 0.7, when=when)
+
+
+def random_patches(seed, prefix=""):
+    """Two features, three patches of them, and products that need some of those or take them if they can."""
+    chance = random.Random(seed)
+    bundles, features, patches = ([prefix + name for name in each.split()] for each in ("b0 b1", "f0 f1", "p0 p1 p2"))
+
+    def exactly(name, most=3):
+        return needs(name, "[{0}.0.0,{0}.0.0]".format(chance.randint(1, most)))
+
+    for name in bundles:
+        for version in ("1.0.0", "2.0.0", "3.0.0")[: chance.choice([2, 3, 3])]:
+            parts = [needs("absent")] * (chance.random() < 0.15)
+            yield f"{name}/{version}", unit(name, *parts, version=version, singleton=chance.random() < 0.8)
+    for name in features:
+        yield f"{name}/1.0.0", unit(name, *(exactly(each, 2) for each in bundles if chance.random() < 0.8))
+    for name in patches:
+        target, scope = chance.choice(bundles), chance.choice(features)
+        old = needs(target, chance.choice(["0.0.0", "0.0.0", "[1.0.0,2.0.0)"]))
+        yield f"{name}/1.0.0", patch(name, scope, old, exactly(target), life_cycle=chance.random() < 0.6)
+    for name in (f"{prefix}r{number}" for number in range(4)):
+        parts = [needs(each) for each in features if chance.random() < 0.7]
+        parts += [needs(each, optional=chance.random() < 0.75) for each in patches if chance.random() < 0.6]
+        yield f"{name}/1.0.0", unit(name, *parts, *[exactly(chance.choice(bundles))] * (chance.random() < 0.4))
 
 
 def release_train(folder, features):
