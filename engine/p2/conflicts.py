@@ -6,11 +6,12 @@ from ..diagnosis.model import Cause, Chain, Diagnosis, Step
 from ..resolution.problem import Problem, Wiring, column
 from ..selection.explaining import Failure, explain
 from ..selection.pool import Pool
-from ..selection.selecting import Selected, select
+from ..selection.searching import Searched
+from ..selection.selecting import searched
 
 
-def selection_of(pool: Pool) -> Selected | None:
-    return None if _forced_conflicts(pool.problem) else select(pool)
+def verdict(pool: Pool) -> Searched:
+    return Searched(pool.problem) if _forced_conflicts(pool.problem) else searched(pool)
 
 
 def failure_of(pool: Pool) -> tuple[Failure, int | None]:

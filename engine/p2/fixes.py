@@ -38,7 +38,7 @@ def changes(question: Question, diagnosis: Diagnosis, options: LoadOptions) -> I
         for change, changed in tries:
             progress("trying fixes")
             with suppress(Unsupported):
-                if attempt(request_for(changed), options).selected:
+                if attempt(request_for(changed), options).found.wiring:
                     yield change
                     return
 

@@ -30,8 +30,9 @@ from ..clock import progress
 from ..datalog.bottom_up import Tables
 from ..resolution.problem import column
 from ..selection.pool import Pool
-from ..selection.selecting import Selected, pool_for
-from .conflicts import forced_chains, selection_of
+from ..selection.searching import Searched
+from ..selection.selecting import pool_for
+from .conflicts import forced_chains, verdict
 
 ADDED = "whywire.added"  # the directive of a requirement that a patch has added: its key in the patch
 Choice = Mapping[str, bool | None]  # whether the plan has each patch; None while that is open
@@ -39,14 +40,14 @@ Choice = Mapping[str, bool | None]  # whether the plan has each patch; None whil
 
 class Attempt(NamedTuple):
     pool: Pool
-    selected: Selected | None
+    found: Searched
     choice: Choice  # of the patches that only some plans could have. With no plan, no other choice gives one
 
 
 def attempt(request: Request, options: LoadOptions) -> Attempt:
     pool = pool_for(request, options)
     if not patches_among(pool.problem.facts):
-        return Attempt(pool, selection_of(pool), {})
+        return Attempt(pool, verdict(pool), {})
     return _Patches(pool, options).attempt()
 
 
@@ -69,19 +70,19 @@ class _Patches:
 
     def _completed(self, choice: Choice) -> Attempt:
         relaxed, still_open = self._tried(choice), [key for key, chosen in choice.items() if chosen is None]
-        if not (relaxed.selected and still_open):
+        if not (relaxed.found.wiring and still_open):
             return relaxed
-        guess = {key: key in relaxed.selected.wiring.resolved for key in still_open}
+        guess = {key: key in relaxed.found.wiring.resolved for key in still_open}
         first, patch = self._tried({**choice, **guess}), still_open[0]
-        for chosen in () if first.selected else (guess[patch], not guess[patch]):
-            if (found := self._completed({**choice, patch: chosen})).selected:
-                return found
+        for chosen in () if first.found.wiring else (guess[patch], not guess[patch]):
+            if (other := self._completed({**choice, patch: chosen})).found.wiring:
+                return other
         return first
 
     def _tried(self, choice: Choice) -> Attempt:
         progress("choosing patches")
         pool = self._pool({**choice, **dict.fromkeys(self._certain, True)})
-        return Attempt(pool, selection_of(pool), choice)
+        return Attempt(pool, verdict(pool), choice)
 
     def _pool(self, choice: Choice) -> Pool:
         facts, inventory = self._facts, self._request.inventory

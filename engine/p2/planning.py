@@ -8,7 +8,7 @@ from ...facts.loading import Inventory
 from ...facts.options import LoadOptions
 from ...facts.selection.model import Request
 from ..selection.explaining import Failure
-from ..selection.selecting import Selected
+from ..selection.selecting import Selected, selected_from
 from .conflicts import failure_of
 from .fixes import Change, changes
 from .patches import Choice, attempt
@@ -31,8 +31,8 @@ class Refused(NamedTuple):
 
 def plan(request: Request, options: LoadOptions, fixes: bool = True) -> Planned | Refused:
     assert request.p2
-    pool, selected, patches = attempt(request, options)
-    if selected:
+    pool, searched, patches = attempt(request, options)
+    if selected := selected_from(pool, searched):
         return Planned(selected, start_of(request.p2, selected, options))
     failure, repeats = failure_of(pool)
     found: list[Change] = []
@@ -48,7 +48,7 @@ def plan(request: Request, options: LoadOptions, fixes: bool = True) -> Planned 
 def installed_by(request: Request, options: LoadOptions) -> Inventory:
     """The bundles of the plan, about which every other question can be asked."""
     assert request.p2
-    if not (selected := attempt(request, options).selected):
+    if not (selected := selected_from(*attempt(request, options)[:2])):
         raise WhywireError("these units cannot be installed, so there are no bundles to ask about; select says why")
     bundles = planned_bundles(request.p2, selected, options)
     notices = (*request.inventory.notices, *bundles.inventory.notices, *bundles.caveat())

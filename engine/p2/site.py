@@ -29,8 +29,9 @@ from ..query.knowledge import Knowledge, LazyRelations
 from ..resolution.doomed import viable_bundles
 from ..resolution.problem import Problem, Wire, Wiring, column
 from ..selection.minimising import unranked_search
+from ..selection.pool import Pool
 from .conflicts import failure_of
-from .patches import ADDED, Attempt, attempt
+from .patches import ADDED, attempt
 
 _CHECKS = ("audit/unresolved.dl", "audit/other-platform.dl", "audit/needs-other-platform.dl")
 
@@ -49,6 +50,7 @@ class Site:
             *(str(k) for (k,) in conflicts["max_zero"]),
         ]
         self._relaxed = problem._replace(facts=facts.keeping(kept)).supposing(**conflicts)
+        self._alone: dict[str, Diagnosis | None] = {}
 
     @cached_property
     def wiring(self) -> Wiring:
@@ -57,7 +59,7 @@ class Site:
         resolved -= self._patched
         for done, key in enumerate(apart := sorted(doubtful | self._patched)):
             progress("planning units alone", done, len(apart))
-            if self._attempt(key).selected:
+            if not self._failure_alone(key):
                 resolved.add(key)
         return Wiring(frozenset(resolved), frozenset(w for w in wires if w[0] in resolved and w[2] in resolved))
 
@@ -74,10 +76,17 @@ class Site:
 
     def diagnosis(self, key: str) -> Diagnosis:
         """Every cause, in the terms of the whole site."""
-        if key == self._facts.system or (tried := self._attempt(key)).selected:
-            return Diagnosis(self._problem, key)
+        return (key != self._facts.system and self._failure_alone(key)) or Diagnosis(self._problem, key)
+
+    def _failure_alone(self, key: str) -> Diagnosis | None:
+        if key not in self._alone:
+            pool, found, _ = attempt(request_for(alone(self._question, key)), self._options)
+            self._alone[key] = None if found.wiring else self._failure(key, pool)
+        return self._alone[key]
+
+    def _failure(self, key: str, pool: Pool) -> Diagnosis:
         progress("explaining")
-        failure, repeats = failure_of(tried.pool)
+        failure, repeats = failure_of(pool)
         found = failure.diagnosis
         causes = tuple(self._without_root(found.problem.facts, cause) for cause in found.causes)
         return Diagnosis(self._problem, key, causes, out_of_time=found.out_of_time, first_only=repeats is not None)
@@ -158,9 +167,6 @@ class Site:
         shared, _ = self._facts.keeping(greedy).sharing(())
         given = {"patch": column(patches), "greedy": column(shared.requirements)}
         return {key for (key,) in _tables(given, shared)["may_have_patch"]}
-
-    def _attempt(self, key: str) -> Attempt:
-        return attempt(request_for(alone(self._question, key)), self._options)
 
     def _without_root(self, facts: BundleFacts, cause: Cause) -> Cause:
         """A requirement that a patch has added to a unit is, in the whole site, only the patch's."""

@@ -17,7 +17,7 @@ from ..resolution.problem import Problem, Wiring, column
 from ..resolution.resolving import best_wiring
 from .minimising import minimal, tables
 from .pool import RULES, Pool, with_roots
-from .searching import search
+from .searching import Searched, search
 
 
 class Need(NamedTuple):
@@ -105,11 +105,20 @@ def _with_policy(request: Request, facts: BundleFacts) -> Request:
 
 def select(pool: Pool) -> Selected | None:
     """None is a proof that there is no selection."""
+    return selected_from(pool, searched(pool))
+
+
+def searched(pool: Pool) -> Searched:
+    """Enough for a verdict."""
     progress("selecting")
-    part, wiring, violation = search(pool.problem)
-    if violation:
-        pool.refuted = violation, list(part.facts.bundles)
-    return wiring and _settled(pool, _smallest(part, wiring))
+    found = search(pool.problem)
+    if found.violation:
+        pool.refuted = found.violation, list(found.part.facts.bundles)
+    return found
+
+
+def selected_from(pool: Pool, found: Searched) -> Selected | None:
+    return found.wiring and _settled(pool, _smallest(found.part, found.wiring))
 
 
 def _smallest(problem: Problem, wiring: Wiring) -> Wiring:

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from ..filter import Attribute
 from ..location import Location
+from ..model import Bundle
 from ..version import Version, VersionRange
 
 UNITS = "unit"  # the kind of resource
@@ -76,6 +77,7 @@ class Sites:
     files: list[Metadata] = field(default_factory=list)
     not_followed: list[str] = field(default_factory=list)  # references, and children that are not on this machine
     pools: list[Location] = field(default_factory=list)  # folders and archives that may have a plugins folder
+    made: dict[object, dict[Unit, Bundle]] = field(default_factory=dict)  # the resources, for each environment
 
     @cached_property
     def units(self) -> dict[str, Unit]:

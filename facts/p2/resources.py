@@ -101,6 +101,9 @@ class Resources:
         self.system = Bundle(PROFILE, ZERO, tuple(capabilities), (), here)
         self.notices: list[Notice] = []
         self._passes: dict[str, bool] = {"": True}
+        self._made = question.sites.made.setdefault(
+            (question.platform, question.java, *question.properties.items()), {}
+        )
 
     def passes(self, text: str, location: Location) -> bool:
         if text not in self._passes:
@@ -110,6 +113,12 @@ class Resources:
         return self._passes[text]
 
     def resource(self, unit: Unit) -> Bundle:
+        """Notices are given only the first time."""
+        if unit not in self._made:
+            self._made[unit] = self._resource(unit)
+        return self._made[unit]
+
+    def _resource(self, unit: Unit) -> Bundle:
         """A filter that fails makes the requirements under it not effective. A unit's is its platform filter too."""
         if unit.version is None:
             raise _unknown_format(unit, unit.written_version, unit.location.line)
