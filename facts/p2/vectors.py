@@ -17,7 +17,7 @@ class Segment(NamedTuple):
 
     def __str__(self) -> str:
         if self.kind == STRING:
-            return "'" + self.value.replace("'", "'\"'\"'") + "'"
+            return "'" + str(self.value).replace("'", "'\"'\"'") + "'"
         if self.kind == ENUM:
             return f"{{^{self.value[1]}}}"
         if self.kind == VECTOR:
@@ -66,7 +66,7 @@ def _compare_segments(one: Segment, other: Segment) -> int:
 
 def read_vector(text: str, position: int = 0, depth: int = 0) -> tuple[Vector, int]:
     """The one that starts there, and where it ends."""
-    segments = []
+    segments: list[Segment] = []
     while not (segments or text.startswith("p", position)) or text.startswith(".", position):
         segment, position = read_segment(text, position + bool(segments), depth)
         segments.append(segment)
