@@ -9,9 +9,10 @@ from ..errors import InputError
 from ..io.decoding import Document, read_document
 from ..io.files import DiskFile, File
 from ..io.trees import tree_at
+from ..location import Location
 from ..manifests.jars import MANIFEST
 from ..model import Bundle
-from ..notices import Notify, ignore
+from ..notices import Notify, ignore, left_out
 from ..version import ZERO
 from .model import Artefact
 
@@ -33,7 +34,10 @@ def with_services(artefact: Artefact, notify: Notify) -> Artefact:
     bundle = artefact.bundle
     if bundle is None or artefact.services is not None:
         return artefact
-    return artefact._replace(services=services_of_each([bundle], notify).get(bundle.id, Services()))
+    found = services_of_each([bundle], notify)
+    if has_files(bundle) and not found:
+        notify(left_out(InputError("its services are unknown: it cannot be read"), Location(bundle.location.file)))
+    return artefact._replace(services=found.get(bundle.id, Services()))
 
 
 def read_again(artefact: Artefact) -> Artefact:

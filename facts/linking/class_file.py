@@ -8,17 +8,8 @@ from typing import NamedTuple
 
 from ..io.decoding import modified_utf8
 
-UTF8, CLASS, STRING, FIELD, METHOD, INTERFACE_METHOD, NAME_AND_TYPE, HANDLE, METHOD_TYPE = (
-    1,
-    7,
-    8,
-    9,
-    10,
-    11,
-    12,
-    15,
-    16,
-)
+UTF8, CLASS, STRING, FIELD, METHOD, INTERFACE_METHOD = 1, 7, 8, 9, 10, 11
+NAME_AND_TYPE, HANDLE, METHOD_TYPE = 12, 15, 16
 DYNAMIC = (17, 18)
 PUBLIC, PRIVATE, PROTECTED, STATIC, FINAL, INTERFACE = 0x1, 0x2, 0x4, 0x8, 0x10, 0x200
 

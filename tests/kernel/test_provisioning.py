@@ -1,10 +1,10 @@
 """What an install pulls in, and how it fails."""
 
 import pytest
-from deployments import PINNING, active, installed, kernel, par, plan, providers, put, repository, started, states
+from deployments import PINNING, active, installed, jar, kernel, par, plan, providers, put, repository, started, states
 from manifests import manifest
 
-from whywire import InputError
+from whywire import InputError, Kernel
 from whywire.engine.kernel import failures
 
 
@@ -167,3 +167,11 @@ def test_among_too_many_candidates_a_refusal_has_its_first_causes_and_no_fixes(
     assert all(not each.to_dict()["fixes"] for each in refused.explanations)
     assert "2 of its bundles cannot resolve" in str(refused)
     assert "not every cause and fix was looked for" in str(refused)
+
+
+def test_a_jar_that_has_gone_from_the_repository_is_installed_with_a_warning(tmp_path):
+    (file := tmp_path / "a.jar").write_bytes(jar(manifest("a")))
+    stocked = Kernel(tmp_path)
+    file.unlink()
+    assert stocked.deploy("a").ok
+    assert stocked.notices["message"].tolist() == ["its services are unknown: it cannot be read"]
