@@ -1,3 +1,4 @@
+import gc
 import os
 import signal
 
@@ -14,6 +15,12 @@ settings.load_profile("seeded")
 def pytest_configure():
     """A shell's background job ignores Ctrl-C, and so would the commands that the tests interrupt."""
     signal.signal(signal.SIGINT, signal.default_int_handler)
+
+
+def pytest_collection_finish():
+    """As in the command. With Python's own thresholds, looking for cycles takes a fifth of the tests' time."""
+    gc.freeze()
+    gc.set_threshold(500_000, 20, 20)
 
 
 @pytest.fixture(scope="session")
