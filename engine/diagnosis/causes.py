@@ -56,7 +56,7 @@ class _Conflicts:
     def next(self) -> tuple[Cores, Core] | None:
         what_if, changed = self._what_if, self.problem is not self._what_if.part
         if not what_if.is_small:
-            return None if changed and what_if.resolves(self.problem) else self._next_in_a_large_part(changed)
+            return self._next_in_a_large_part(changed)
         wiring = best_or_empty(self.problem) if changed else what_if.wiring
         if self._bundle in wiring.resolved:
             return None
@@ -72,9 +72,15 @@ class _Conflicts:
             cores.excused.update(self.problem.given["excused"])
 
     def _next_in_a_large_part(self, changed: bool) -> tuple[Cores, Core] | None:
+        # Preparing the search for cores costs more than asking whether it resolves now, but going on with it less.
+        is_prepared = bool(self._cores)
+        if changed and not is_prepared and self._what_if.resolves(self.problem):
+            return None
         cores, wiring = self._cores_of(whole=False), self._what_if.wiring
         if core := cores.alone():
             return cores, core
+        if is_prepared and self._what_if.resolves(self.problem):
+            return None
         # A wiring that is proved best needs no budget: the search has shown already that the bundle cannot join it.
         budget = None if wiring.optimal and not changed else Budget(len(self.problem.facts.bundles))
         with suppress(OutOfSteps, TooLarge):

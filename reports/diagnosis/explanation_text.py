@@ -150,10 +150,9 @@ def _cause(diagnosis: Diagnosis, group: Group, printed: set[object]) -> list[str
     lines = aligned(rows) + [f"  and {len(group) - _SIBLINGS_SHOWN} more"] * (len(group) > _SIBLINGS_SHOWN)
     lines += aligned(_near_misses(facts, cause.near_misses, "  "))
     alike = [step_cells(facts, Step(other.bundle, other.subject)) for _, others in group for other in others]
-    shown = alike if len(alike) <= _ALIKE_SHOWN + 1 else alike[:_ALIKE_SHOWN]
-    lines += aligned([(f"  Likewise, {what}", where) for what, _, where in shown])
-    if len(shown) < len(alike):
-        lines.append(f"  and likewise {len(alike) - len(shown)} more, which --format json lists")
+    left = len(alike) - _ALIKE_SHOWN if len(alike) > _ALIKE_SHOWN + 1 else 0
+    lines += aligned([(f"  Likewise, {what}", where) for what, _, where in alike[: len(alike) - left]])
+    lines += [f"  and likewise {left} more, which --format json lists"] * bool(left)
     hints = [hint for hint in hint_sentences(diagnosis.problem, cause) if hint not in printed]
     printed.update(hints)
     lines += [one_line(f"  Hint: {hint}") for hint in hints]

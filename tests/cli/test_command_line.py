@@ -102,8 +102,10 @@ def test_no_control_character_or_formula_gets_through(run, tmp_path, format_):
 @pytest.mark.parametrize("command", [["resolve"], ["why", "loft"]])
 def test_out_of_time_is_status_3_and_no_verdict(pigeons, command):
     done = subprocess.run([*WHYWIRE, *command, pigeons, "--timeout", "1"], capture_output=True, text=True)
-    assert (done.returncode, done.stdout) == (3, "")
-    assert "ran out of time" in done.stderr
+    # If one try was made by then, resolve has a legal wiring to show.
+    is_shown = command == ["resolve"] and "Ran out of time. This wiring is legal" in done.stdout
+    assert done.returncode == 3
+    assert is_shown or (done.stdout == "" and "ran out of time" in done.stderr)
 
 
 def test_a_terminal_shows_progress_and_ctrl_c_ends_it_in_one_line(pigeons):

@@ -9,7 +9,7 @@ from ....facts.manifests.jars import MANIFEST
 from ....facts.model import Bundle
 from ....facts.notices import ignore
 from ...resolution.problem import Problem
-from ..what_if import Outcome
+from ..attempts import Outcome
 
 if TYPE_CHECKING:
     from ....facts.linking.class_path import ClassPath

@@ -4,8 +4,8 @@ from ....facts.relations import declarer
 from ...datalog.bottom_up import Tables
 from ...datalog.graph import reachable
 from ...resolution.checking import violations
+from ..attempts import Outcome
 from ..model import Detour, Step
-from ..what_if import Outcome
 
 
 def detours(outcome: Outcome, bundle: str) -> tuple[Detour, ...]:

@@ -8,10 +8,11 @@ from ....facts.installations.model import LISTED_FILE
 from ...clock import progress
 from ...resolution.doomed import viable_bundles
 from ...resolution.problem import Problem
+from ..attempts import Attempt, attempt
 from ..edits import applied
 from ..merging import by_provider
 from ..model import Cause, Edit, Fix
-from ..what_if import Outcome, WhatIf
+from ..what_if import WhatIf
 from .code import Code
 from .first_choices import detours
 from .for_conflicts import plans_for_conflict
@@ -36,7 +37,7 @@ class Fixer:
         self._what_if, self._problem, self._bundle = what_if, what_if.problem, what_if.bundle
         self._code, self._causes_in = code, causes_in
         self._tries_left = _TRIES if what_if.is_small else _TRIES_IN_A_LARGE_PART
-        self._outcomes: list[tuple[Sequence[Edit], Outcome | None]] = []
+        self._attempts: list[tuple[Sequence[Edit], Attempt]] = []
         self._callers: set[str] = set()
 
     def fixes(self, causes: Sequence[Cause]) -> Iterator[Fix]:
@@ -77,7 +78,7 @@ class Fixer:
         """None if the bundle still does not resolve."""
         if removal := self._own_removal(edits):
             return Fix(removal, resolves=False)  # it is not resolved, so nothing is wired to it
-        if not (outcome := self._outcome(edits)):
+        if not ((made := self._attempt(edits)) and (outcome := made.outcome)):
             return None
         bundles, before, after = outcome.problem.facts.bundles, outcome.before.resolved, outcome.after.resolved
         others = [key for key in self._problem.facts.bundles if key in bundles and key != self._bundle]
@@ -142,7 +143,7 @@ class Fixer:
                 return None
             if self._own_removal(edits):
                 return self.tried(edits)
-            if self._outcome(edits):
+            if self._is_promising(edits):
                 break
             if not persist or self._tries_left <= 0:
                 return None
@@ -155,24 +156,29 @@ class Fixer:
             used += more
             spare += more
             edits = _joined([edit for part in used for edit in part.edits])
+        whole = edits
         for part in reversed(spare):
             fewer = _joined([edit for other in used if other is not part for edit in other.edits])
-            if fewer and fewer != edits and self._outcome(edits) and self._outcome(fewer):
+            if fewer and fewer != edits and self._is_promising(edits) and self._is_promising(fewer):
                 edits, used = fewer, [other for other in used if other is not part]
-        return self.tried(edits)
+        return self.tried(edits) or self.tried(whole)
 
-    def _outcome(self, edits: Sequence[Edit]) -> Outcome | None:
-        for known, outcome in self._outcomes:
+    def _is_promising(self, edits: Sequence[Edit]) -> bool:
+        made = self._attempt(edits)
+        return made is not None and made.promising
+
+    def _attempt(self, edits: Sequence[Edit]) -> Attempt | None:
+        """None if no try is left."""
+        for known, made in self._attempts:
             if known == edits:
-                return outcome
+                return made
         if self._tries_left <= 0:
             return None
         self._tries_left -= 1
         progress("trying fixes")
         touched = [key for edit in edits for key in (edit.bundle, edit.newcomer and edit.newcomer.id) if key]
-        outcome = self._what_if.outcome(applied(self._problem, edits), touched)
-        self._outcomes.append((edits, outcome))
-        return outcome
+        self._attempts.append((edits, attempt(self._what_if, applied(self._problem, edits), touched)))
+        return self._attempts[-1][1]
 
 
 def _combinations(groups: list[tuple[Cause, list[Plan]]]) -> Iterator[tuple[Plan, list[tuple[Cause, Plan]]]]:
