@@ -15,8 +15,8 @@ from ...facts.notices import Notify
 from .. import rulebook
 from ..clock import check_time, progress
 from ..datalog.evaluation import evaluate
+from ..datalog.lazy import LazyRelations
 from ..datalog.syntax import Row
-from ..query.knowledge import LazyRelations
 from ..resolution.problem import Problem, Wiring, column
 from .catalogue import Catalogue
 

@@ -9,8 +9,8 @@ from ...facts.notices import warn
 from ...facts.relations import BundleFacts
 from ..components.catalogue import Catalogue
 from ..components.relations import ComponentFacts
+from ..datalog.lazy import LazyRelations
 from ..datalog.syntax import Row
-from ..query.knowledge import LazyRelations
 from ..resolution.problem import Problem, Wiring
 from ..resolution.resolving import best_wiring
 from .service_facts import SERVICE_BUILDERS, kernel_components

@@ -22,10 +22,11 @@ from ..batch.root_causes import RootCause, root_causes
 from ..clock import progress
 from ..datalog.bottom_up import Tables
 from ..datalog.graph import reachable
+from ..datalog.lazy import LazyRelations
 from ..diagnosis.missing import Doom
 from ..diagnosis.model import Cause, Chain, Diagnosis
 from ..environment.platforms import OtherPlatform, excludes_platform
-from ..query.knowledge import Knowledge, LazyRelations
+from ..query.knowledge import Knowledge
 from ..resolution.doomed import viable_bundles
 from ..resolution.problem import Problem, Wire, Wiring, column
 from ..selection.minimising import unranked_search

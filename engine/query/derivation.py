@@ -8,11 +8,12 @@ from typing import TYPE_CHECKING, Any
 
 from ..clock import progress
 from ..datalog.evaluation import evaluate
+from ..datalog.lazy import LazyRelations
 from ..datalog.magic_sets import DEMAND, with_magic_sets
 from ..datalog.program import Program
 from ..datalog.supplementary import with_supplementary
 from ..datalog.syntax import Row
-from .knowledge import GivenTable, Knowledge, LazyRelations
+from .knowledge import GivenTable, Knowledge
 
 if TYPE_CHECKING:
     from ..datalog.proof import Prover

@@ -1,6 +1,6 @@
 """What queries and audits run on."""
 
-from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from types import MappingProxyType
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -48,25 +48,3 @@ class GivenTable(NamedTuple):
 def public_predicates(*topics: str) -> Mapping[str, Signature]:
     """Those that these files and folders under rules/ describe in a comment."""
     return rulebook.topics(*topics).signatures
-
-
-class LazyRelations(Mapping[str, Collection[Row]]):
-    """Each relation is built when it is first asked for."""
-
-    def __init__(self, **builders: Callable[[], Collection[Row]]) -> None:
-        self._builders = builders
-        self._built: dict[str, Collection[Row]] = {}
-
-    def __getitem__(self, predicate: str) -> Collection[Row]:
-        if predicate not in self._built:
-            self._built[predicate] = self._builders[predicate]()
-        return self._built[predicate]
-
-    def __contains__(self, predicate: object) -> bool:
-        return predicate in self._builders
-
-    def __iter__(self) -> Iterator[str]:
-        return iter(self._builders)
-
-    def __len__(self) -> int:
-        return len(self._builders)

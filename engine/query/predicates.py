@@ -12,12 +12,13 @@ from ...facts.query_relations import DETAILS
 from .. import rulebook
 from ..datalog.evaluation import evaluate
 from ..datalog.graph import cycles_bottom_up
+from ..datalog.lazy import LazyRelations
 from ..datalog.program import Program
 from ..datalog.syntax import Row, Term
 from ..diagnosis.model import Cause
 from ..environment.platforms import excludes_platform, viable_on
 from ..resolution.problem import Problem, Wiring
-from .knowledge import Knowledge, LazyRelations, public_predicates
+from .knowledge import Knowledge, public_predicates
 
 if TYPE_CHECKING:
     from ..components.relations import ComponentFacts
