@@ -1,22 +1,25 @@
 """The roots of a target definition or of a product definition, as PDE writes them."""
 
 import os
+import re
 from typing import NamedTuple
 
 from ..environment.platforms import check_platform
+from ..environment.profile import RELEASES
 from ..errors import InputError, WhywireError
 from ..filter import escape, joined
 from ..io.decoding import read_document
 from ..io.files import named_file
-from ..io.markup import Element, parse_xml
+from ..io.markup import Element, children, parse_xml
 from ..io.urls import local_path
 from ..location import Location
 from ..model import Notice
-from ..notices import Notify, Unsupported
+from ..notices import Notify
 from ..selection.model import exactly
 from ..version import ANY_VERSION, ZERO, Version, VersionRange, parse_range, parse_version
 from .model import Root
 
+UNREAD = "p2-location"  # the kind of notice
 _GROUP = ".feature.group"
 
 
@@ -24,6 +27,7 @@ class Definition(NamedTuple):
     roots: list[Root]
     sites: list[tuple[str, Location]]  # as they are written, except that a local one is a path
     platform: str | None = None
+    java: int | None = None
 
 
 def read_definition(path: str, notify: Notify) -> Definition:
@@ -32,24 +36,32 @@ def read_definition(path: str, notify: Notify) -> Definition:
         raise InputError(f"is neither a target nor a product definition: its root is <{root.name}>", root.location)
     found = _target(root, notify) if root.name == "target" else _product(root)
     if not found.roots:
-        raise InputError("names no unit, feature or plug-in", root.location)
+        lack = (
+            "unit in an InstallableUnit location, and no other is read"
+            if root.name == "target"
+            else "feature or plug-in"
+        )
+        raise InputError(f"names no {lack}", root.location)
     folder = os.path.dirname(path)
     sites = [(os.path.join(folder, p) if (p := local_path(s)) and "${" not in s else s, at) for s, at in found.sites]
     return found._replace(sites=sites)
 
 
 def _target(target: Element, notify: Notify) -> Definition:
-    found = Definition([], [])
+    jre = next((each.attributes.get("path", "") for each in children(target, "targetJRE")), "")
+    java = int(release[1]) if (release := re.search(r"/JavaSE-(?:1\.)?([0-9]{1,2})$", jre)) else None
+    found = Definition([], [], java=java if java in RELEASES else None)
     for location in _within(target, "locations", "location"):
         if (type_ := location.attributes.get("type", "")) != "InstallableUnit":
             cause = f'a location of the type "{type_}" is not read, and units may need what it holds'
-            raise Unsupported(f"{cause}; only InstallableUnit locations are", location.location)
+            notify(Notice(UNREAD, cause, location.location, skipped=True))
+            continue
         if location.attributes.get("includeMode") == "slicer":
             message = "includeMode=slicer is read as planner: PDE would not ask that these can be installed together"
             notify(Notice("p2-slicer", message, location.location))
-        found.roots.extend(_root(each) for each in location.children if each.name == "unit")
-        found.sites.extend(_site(each) for each in location.children if each.name == "repository")
-    said = {each.name: each.text for block in target.children if block.name == "environment" for each in block.children}
+        found.roots.extend(map(_root, children(location, "unit")))
+        found.sites.extend(map(_site, children(location, "repository")))
+    said = {each.name: each.text for block in children(target, "environment") for each in block.children}
     if not (said.get("os") or said.get("arch")):
         return found
     try:
@@ -66,7 +78,7 @@ def _product(product: Element) -> Definition:
 
 
 def _within(parent: Element, block: str, name: str) -> list[Element]:
-    return [each for outer in parent.children if outer.name == block for each in outer.children if each.name == name]
+    return [each for outer in children(parent, block) for each in children(outer, name)]
 
 
 def _site(element: Element) -> tuple[str, Location]:

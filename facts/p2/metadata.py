@@ -33,6 +33,7 @@ _UNUSED = b"|".join(
     ]
 )
 _UNUSED_RUN = re.compile(b"<(?:%b)(?:\\s*+<(?:%b))*+" % (_UNUSED, _UNUSED))
+_NO_FILTER = ("", "(&(|)(|)(|))")  # early publishers wrote the second, and p2 makes an exception for it
 _REQUIREMENT_LISTS = ("requires", "hostRequirements", "metaRequirements", "lifeCycle")
 
 
@@ -159,7 +160,7 @@ class _Reader:
         self._open.pop()
         if tag == "filter":
             self._stream.collect_text(None)
-            if text := "".join(self._text).strip():
+            if (text := "".join(self._text).strip()) not in _NO_FILTER:
                 self._filter(text)
         elif tag == "unit":
             self._unit, self._part = self._no_unit, None

@@ -11,6 +11,7 @@ from ..io.folders import expand
 from ..loading import Inventory
 from ..location import Location
 from ..model import Notice
+from ..notices import refuse_left_out
 from ..options import LoadOptions
 from ..selection.model import COMMAND_LINE, Request, exactly, root_range
 from ..version import ANY_VERSION
@@ -29,7 +30,7 @@ def read_units(typed: list[str], installed: list[str], options: LoadOptions) -> 
     notices: list[Notice] = []
     reader, roots = SiteReader(notices.append, options.strict), []
     repos = [path for each in each_path(options.repo) for path in _expanded(os.fspath(each))]
-    platform, properties, there = None, _DEFAULTS, frozenset[str]()
+    platform, java, properties, there = None, None, _DEFAULTS, frozenset[str]()
     if len(installed) > 1:
         raise WhywireError(
             f"{installed[0]} and {installed[1]} are both given as the installation; sites go with --repo"
@@ -42,7 +43,7 @@ def read_units(typed: list[str], installed: list[str], options: LoadOptions) -> 
         reader.sites.pools += [Location(profile.home)] if profile.home else []
         platform, properties = profile.platform, profile.properties
         there, roots = frozenset(unit.key for unit in profile.metadata.units), [*profile.roots]
-        if platform:
+        if options.platform:
             properties = {name: value for name, value in properties.items() if name not in _PLATFORM}
     for each in typed:
         if each.startswith(f"{UNITS}:"):
@@ -52,6 +53,7 @@ def read_units(typed: list[str], installed: list[str], options: LoadOptions) -> 
 
         definition = read_definition(each, notices.append)
         roots, platform = roots + definition.roots, platform or definition.platform
+        java = java or definition.java
         for site, location in definition.sites:
             if local := _local_copy(site, location, options, notices):
                 reader.add(local)
@@ -61,7 +63,10 @@ def read_units(typed: list[str], installed: list[str], options: LoadOptions) -> 
         reader.add(path)
     if not reader.sites.files:
         raise WhywireError("there is nothing to select from: give a local p2 site with --repo")
-    question = _question(reader.sites, options, notices, platform, properties)._replace(installed=there)
+    question = _question(reader.sites, options, notices, platform, properties)
+    question = question._replace(installed=there, java=question.java or java)
+    if options.strict:
+        refuse_left_out(notices)
     return request_for(question._replace(roots=tuple(_highest(question, root) for root in roots)), notices)
 
 

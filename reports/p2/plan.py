@@ -8,6 +8,7 @@ from ...engine.p2.planning import Planned, Refused
 from ...engine.p2.starting import Start
 from ...engine.selection.explaining import Failure
 from ...facts.errors import WhywireError
+from ...facts.p2.definitions import UNREAD
 from ...facts.p2.model import UNITS
 from ...facts.p2.resources import UNCHECKED
 from ...facts.selection.model import Request, plain_name
@@ -79,6 +80,7 @@ class Plan(Selection):
     def _caveats(self) -> list[str]:
         notices = [each for each in self._request.inventory.notices if each.kind == UNCHECKED]
         said = [f"Not checked: {each.message}." for each in notices]
+        said += [f"{each}." for each in self._request.inventory.notices if each.kind == UNREAD]
         if self._start:
             said += [*_coverage(self._start), *(f"{each}." for each in self._start.bundles.inventory.notices)]
         return said

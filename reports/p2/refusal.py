@@ -10,11 +10,13 @@ from ...facts.relations import declarer
 from ...facts.selection.model import APPLICATION, Request
 from ...facts.version import ANY_VERSION
 from ..english import aligned, counted, label, listed, one_line
-from ..osgi_terms import asked_for
+from ..osgi_terms import asked_for, place
 from ..selection.failure import NoSelection
 
 
 class Refusal(NoSelection):
+    _noun = "plan"
+
     def __init__(self, request: Request, refused: Refused) -> None:
         super().__init__(refused.request, refused.failure)
         assert request.p2
@@ -45,12 +47,14 @@ class Refusal(NoSelection):
     def _declared_conflicts(self) -> list[str]:
         facts = self.problem.facts
         pairs = [{c.bundle, c.subject} for c in self._failure.diagnosis.causes if c.kind == "excludes"]
-        return [
-            one_line(f"  {label(declarer(key))} declares the conflict, at {each.location}.")
+        lines = [
+            one_line(f"{label(declarer(key))} declares the conflict with {label(other)}, at {place(each.location)}.")
             for key, each in facts.requirements.items()
             if each.directives.get("effective") == CONFLICT
-            and any({declarer(key), declarer(match)} in pairs for match in facts.matches[key])
+            for other in dict.fromkeys(map(declarer, facts.matches[key]))
+            if {declarer(key), other} in pairs
         ]
+        return ["", *lines] if lines else []
 
 
 def _about_patches(patches: Choice) -> str:

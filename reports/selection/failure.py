@@ -25,6 +25,8 @@ _EDIT_COLUMNS = ("kind", "bundle", "subject", "range", "supposed", "message", "f
 class NoSelection:
     """With no `failure` it has no causes, which is what an answer that is a selection shows of it."""
 
+    _noun = "selection"
+
     def __init__(self, request: Request, failure: Failure | None, alternatives: Sequence[Alternative] = ()) -> None:
         self._request, self._known, self._alternatives = request, failure, alternatives
 
@@ -69,12 +71,12 @@ class NoSelection:
         return self._explanation()._graph()
 
     def headline(self) -> str:
-        return _of_a_selection(headline(self._failure.diagnosis))
+        return _there_is_no(self._noun, headline(self._failure.diagnosis))
 
     def text(self) -> str:
         diagnosis, changes, facts = self._failure.diagnosis, self._failure.changes, self.problem.facts
         has_others = bool(changes or self._alternatives)
-        lines = [_of_a_selection(explanation_text(diagnosis, self._failure.tried_fixes and not has_others))]
+        lines = [_there_is_no(self._noun, explanation_text(diagnosis, self._failure.tried_fixes and not has_others))]
         misses = (declarer(miss.capability) for cause in diagnosis.causes for miss in cause.near_misses)
         barred = [(key, said) for key in dict.fromkeys(misses) if (said := self._request.excluded.get(key))]
         if barred:
@@ -121,9 +123,9 @@ class NoSelection:
         return record | {"linkage": "unchecked", "cautions": [], "backtracks": False}
 
 
-def _of_a_selection(text: str) -> str:
+def _there_is_no(noun: str, text: str) -> str:
     """The first words of an explanation are the name of what it is about, and its verdict."""
     for verdict in ("cannot resolve", "does not resolve"):
         if text.startswith(lead := f"{APPLICATION} {verdict}"):
-            return f"There is no selection{text.removeprefix(lead)}".replace("which it needs", "which is a root", 1)
+            return f"There is no {noun}{text.removeprefix(lead)}".replace("which it needs", "which is a root", 1)
     return text

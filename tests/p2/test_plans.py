@@ -27,7 +27,7 @@ def said(answer, what):
 
 def test_filters_and_greed(tmp_path):
     parts = needs("win", when=WINDOWS), needs("extra", optional=True), needs("idle", optional=True, greedy=False)
-    units = unit("f", *parts), unit("win", when=WINDOWS), unit("extra"), unit("idle")
+    units = unit("f", *parts), unit("win", when=WINDOWS), unit("extra", when="(&(|)(|)(|))"), unit("idle")
     assert names(plan(tmp_path, "f", *units)) == ["extra 1", "f 1"]
     assert names(plan(tmp_path, "f", *units, platform="windows-x86_64")) == ["extra 1", "f 1", "win 1"]
     assert said(plan(tmp_path, "win", *units), "fixes") == ["Install it for --platform windows-x86_64"]
@@ -182,8 +182,35 @@ def test_targets_and_products(tmp_path):
     )
     assert names(whywire.select(product, repo=local)) == ["f.feature.group 1"]
     target.write_text('<target><locations><location type="Maven"/></locations></target>')
-    with pytest.raises(WhywireError, match='"Maven" is not read'):
+    with pytest.raises(WhywireError, match="names no unit in an InstallableUnit location"):
         whywire.select(target, repo=local)
+
+
+def test_a_targets_java_and_the_locations_that_are_not_read(tmp_path):
+    local, target = site(tmp_path / "s", unit("a", JAVA_21)), tmp_path / "a.target"
+    target.write_text(
+        '<target><locations><location type="Maven"/><location type="InstallableUnit"><unit id="a"/></location>'
+        '</locations><targetJRE path="org.eclipse.jdt.launching.JRE_CONTAINER/StandardVMType/JavaSE-21"/></target>'
+    )
+    with pytest.warns(UserWarning, match='"Maven" is not read'):
+        answer, older = whywire.select(target, repo=local), whywire.select(target, repo=local, java=17)
+    assert (answer.ok, older.ok) == (True, False)
+    assert '"Maven" is not read' in str(older)
+    with pytest.raises(WhywireError, match="with --strict nothing may be left out"):
+        whywire.select(target, repo=local, strict=True)
+
+
+def test_a_profiles_own_window_system_counts(tmp_path):
+    profile = tmp_path / "1.profile"
+    profile.write_text(
+        "<profile><properties><property name='org.eclipse.equinox.p2.environments' "
+        f"value='osgi.os=macosx,osgi.ws=carbon,osgi.arch=x86'/></properties><units>{unit('ide')}</units>"
+        "<iusProperties><iuProperties id='ide' version='1.0.0'><properties><property value='STRICT' "
+        "name='org.eclipse.equinox.p2.internal.inclusion.rules'/></properties></iuProperties></iusProperties></profile>"
+    )
+    tool = unit("tool", when="(osgi.ws=carbon)")
+    assert plan(tmp_path / "s", f"tool {profile}", tool).ok
+    assert not plan(tmp_path / "s", f"tool {profile}", tool, platform="macos-x86_64").ok
 
 
 def test_a_whole_site(tmp_path):
