@@ -34,7 +34,7 @@ from ..selection.pool import Pool
 from .conflicts import failure_of
 from .patches import ADDED, attempt
 
-_CHECKS = ("audit/unresolved.dl", "audit/other-platform.dl", "audit/needs-other-platform.dl")
+_CHECKS = ("p2/audit",)
 
 
 class Site:

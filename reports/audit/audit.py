@@ -9,6 +9,7 @@ from ...engine.audit.checks import SEVERITIES, Check
 from ..english import counted, filled, listed, one_line
 from ..marks import CAUSE, HEADING, WARNING, mark
 from ..osgi_terms import place
+from ..p2.nouns import how_many, noun_for
 from ..result import Result
 from ..table import Table
 from .findings import Worded, worded
@@ -85,7 +86,7 @@ class Audit(Result):
         counts = [counted(new.count(severity), "new " * bool(known) + severity) for severity in SEVERITIES]
         verdict = f"The audit {'passes' if self.ok else 'fails'}: {listed(counts)}"
         baseline = f" {counted(known, 'finding is', 'findings are')} in the baseline." if known else ""
-        return f"{verdict} in {counted(len(self._facts.bundles), 'bundle')}.{baseline}"
+        return f"{verdict} in {counted(how_many(self._facts), noun_for(self._facts))}.{baseline}"
 
     def _text(self) -> str:
         all_new = all(each.finding.new for each in self.findings)

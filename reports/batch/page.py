@@ -10,21 +10,23 @@ from markupsafe import Markup
 from ..english import one_line
 from ..rendering import asset, render
 from ..table import Cell, Table
-from .sections import SECTIONS, size
+from .sections import sections_about, size
 
 _SCRIPTS = ("base.js", "tables.js", "drawings.js", "details.js", "routes.js")
 
 
 def page(template: str, tables: Mapping[str, Table], details: Mapping[str, Any], **values: Any) -> str:
     script = "\n".join(map(asset, _SCRIPTS))
-    sections = {name: {**SECTIONS[name]._asdict(), **packed(table)} for name, table in tables.items()}
+    noun = values.get("noun", "bundle")
+    known = sections_about(noun)
+    sections = {name: {**known[name]._asdict(), **packed(table)} for name, table in tables.items()}
     return render(
         template,
         style=Markup(asset("page.css")),
         script=Markup(script),
         script_hash=b64encode(sha256(script.encode()).digest()).decode(),
-        sections=[(name, SECTIONS[name].title, size(name, table)) for name, table in tables.items()],
-        data={"tables": sections, **details},
+        sections=[(name, known[name].title, size(name, table)) for name, table in tables.items()],
+        data={"tables": sections, "noun": noun, **details},
         **values,
     )
 

@@ -12,6 +12,7 @@ from ..english import counted
 from ..environment.assumed import assumed_line
 from ..folders import replacing_folder
 from ..kernel.order import StartOrder
+from ..p2.nouns import how_many, noun_for
 from ..resolution.resolution import Resolution
 from ..result import Result
 from ..table import Cell, Table
@@ -39,6 +40,8 @@ class Report(Result):
         self._analysis = analysis
         self._system = resolution._system
         self._title = title
+        self._noun = noun_for(analysis.problem.facts)
+        self._verb = "resolve" if self._noun == "bundle" else "can be installed"
         said = [(n.skipped, (n.kind, n.location.path, n.location.line, n.message)) for n in notices]
         cycles = [(number, key) for number, cycle in enumerate(order.cycles, 1) for key in cycle]
         made = {
@@ -110,6 +113,12 @@ class Report(Result):
             "top_three_exact": ranking.leading.exact,
         }
 
+    def _in_words(self) -> dict[str, int]:
+        """The summary, with its counts as a sentence gives them."""
+        count = how_many(self._analysis.problem.facts)
+        summary = self._summary()
+        return summary | {"bundles": count, "resolved": summary["resolved"] - (summary["bundles"] - count)}
+
     def _assumed(self) -> str:
         facts = self._analysis.problem.facts
         return assumed_line(facts.bundles[facts.system])
@@ -126,7 +135,9 @@ class Report(Result):
             "title": self._title,
             "system": self._system,
             "model": self._analysis.problem.model,
-            "summary": self._summary(),
+            "summary": self._in_words(),
+            "noun": self._noun,
+            "verb": self._verb,
             "assumed": self._assumed(),
             "causes": causes,
             "lower_bounds": _LOWER_BOUNDS * any(not (each["blocks_exact"] and each["mends_exact"]) for each in causes),
@@ -143,8 +154,8 @@ class Report(Result):
         )
 
     def _headline(self) -> str:
-        summary = self._summary()
-        headline = f"{summary['resolved']:,} of {counted(summary['bundles'], 'bundle')} resolve."
+        summary = self._in_words()
+        headline = f"{summary['resolved']:,} of {counted(summary['bundles'], self._noun)} {self._verb}."
         if elsewhere := summary["other_platforms"]:
             headline += f" {counted(elsewhere, 'is', 'are')} for other platforms."
         if not summary["root_causes"]:
@@ -166,7 +177,7 @@ class Report(Result):
         mends, breaks, exact = self._analysis.ranking.leading
         if len(causes) > 1 and (mends or breaks):
             cost = f", and break {len(breaks):,}" if breaks else ""
-            gain = "at least " * (not exact) + counted(len(mends), "bundle")
+            gain = "at least " * (not exact) + counted(len(mends), self._noun)
             lines += ["", f"The first {min(LEADING, len(causes))} together would fix {gain}{cost}."]
         return "\n".join(lines)
 

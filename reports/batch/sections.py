@@ -76,6 +76,13 @@ SECTIONS = {
 }
 
 
+def sections_about(noun: str) -> dict[str, Section]:
+    def reworded(text: str) -> str:
+        return text.replace("bundle", noun).replace("Bundle", noun.capitalize())
+
+    return {name: s._replace(title=reworded(s.title), about=reworded(s.about)) for name, s in SECTIONS.items()}
+
+
 def size(name: str, table: Table) -> int:
     unit = SECTIONS[name].unit
     return len({value for (value,) in table.select(unit).rows}) if unit else len(table.rows)

@@ -127,5 +127,5 @@ def _there_is_no(noun: str, text: str) -> str:
     """The first words of an explanation are the name of what it is about, and its verdict."""
     for verdict in ("cannot resolve", "does not resolve"):
         if text.startswith(lead := f"{APPLICATION} {verdict}"):
-            return f"There is no {noun}{text.removeprefix(lead)}".replace("which it needs", "which is a root", 1)
+            return f"There is no {noun}{text.removeprefix(lead)}".replace("which it needs", "which is a root")
     return text

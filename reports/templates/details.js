@@ -43,7 +43,9 @@ function whyCard(why) {
     card("Why it does not resolve", groups.map(group),
       why.text && h("details", {}, h("summary", {}, "The whole answer, as text"), h("pre", { tabindex: 0 }, why.text)),
       !fixes && h("p", { class: "foot" }, "For fixes that are known to work: ",
-        h("code", {}, `whywire why ${why.bundle.startsWith("-") ? "-- " : ""}${shellWord(why.bundle)} PATH...`))),
+        h("code", {}, data.noun === "unit"
+          ? `whywire select ${shellWord(why.bundle)} --repo SITE`
+          : `whywire why ${why.bundle.startsWith("-") ? "-- " : ""}${shellWord(why.bundle)} PATH...`))),
     fixes && tableCard("Any one of these makes it resolve", "fixes", about("fixes", why.bundle), "bundle"),
   ];
 }
@@ -119,7 +121,7 @@ function causeView(rank) {
     h("h1", {}, root.subject),
     h("p", { class: "about" }, badge("error", root.kind), ` Root cause ${rank}: ${root.message}.`),
     h("p", { class: "lead" }, h("strong", {}, `${root.remedy}. `),
-      `It blocks ${root.blocks_exact ? "" : "at least "}${counted(root.blocks, "bundle")}. ` +
+      `It blocks ${root.blocks_exact ? "" : "at least "}${counted(root.blocks, data.noun)}. ` +
       `If it alone were fixed, ${root.mends_exact ? "" : "at least "}${number(root.mends)} would resolve${breaks}.`),
     nearMisses.map((miss) => h("p", { class: "note" }, `Near miss: ${miss}`)),
     missing

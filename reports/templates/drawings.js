@@ -59,7 +59,7 @@ function neighbourhoodDrawing(id, dependants, providers, blocked = false) {
     });
     return lines(height, paths, `height: ${height}px`);
   };
-  return h("figure", { class: "neighbours", "aria-label": "The bundle between its dependants and its providers" },
+  return h("figure", { class: "neighbours", "aria-label": `The ${data.noun} between its dependants and its providers` },
     h("h3", {}, `${blocked ? "Holds up" : "Needed by"} ${number(dependants.length)}`), column(left), fan(left, 0, 100),
     h("div", { class: "node focus" }, breakable(bundleOf(id).name)),
     fan(right, 100, 0), h("h3", {}, `${blocked ? "Waits for" : "Needs"} ${number(providers.length)}`), column(right));

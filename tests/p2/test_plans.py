@@ -44,6 +44,7 @@ def test_a_missing_requirement_has_its_chain_and_names_the_references(tmp_path):
 
 def test_a_requirement_that_is_not_greedy_brings_nothing_in(tmp_path):
     answer = plan(tmp_path, "a", unit("a", needs("b", greedy=False)), unit("b"))
+    assert str(answer).startswith("There is no plan: ")
     assert "not greedy" in str(answer)
     assert said(answer, "fixes") == ["Install unit:b/1.0.0 with it"]
 
@@ -228,6 +229,9 @@ def test_a_whole_site(tmp_path):
     assert "unit:lib" in str(before.diff(after))
     assert "unit:lib" in str(after.why("f"))
     assert "Add a site that provides unit:lib" in str(after.report())
+    assert str(after.report()).startswith("4 of 8 units can be installed. 1 is for other platforms.")
+    assert "4 of 8 units can be installed" in after.report().to_html()
+    assert "bundle" not in after.report().to_markdown() + str(after.audit())
     assert "Install unit:b 1.0.0 as well" in str(
         whywire.load(site(tmp_path, unit("a", needs("b", greedy=False)), unit("b"))).report()
     )
