@@ -66,7 +66,8 @@ class SiteReader:
         with opened(place) as folder:
             names = self._order(folder("p2.index"))
             if not (file := next(filter(None, map(folder, names)), None)):
-                raise InputError(f"is not a p2 site: it has none of {', '.join(names)}", place)
+                older = ". A site.xml alone is not read: p2's publisher makes a site of it" * bool(folder("site.xml"))
+                raise InputError(f"is not a p2 site: it has none of {', '.join(names)}{older}", place)
             self._file(file, place, depth)
 
     def _order(self, index: File | None) -> list[str]:
