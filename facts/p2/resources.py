@@ -60,7 +60,9 @@ def _is_exact(range_: VersionRange) -> bool:
 
 
 def _text(range_: VersionRange) -> str:
-    return str(range_.low) if _is_exact(range_) else f"{range_} or later" if str(range_)[0] not in "[(" else str(range_)
+    if _is_exact(range_):
+        return str(range_.low)
+    return f"{range_} or later" if range_.high is None and range_.includes_low else str(range_)
 
 
 @lru_cache(maxsize=1 << 15)
