@@ -4,7 +4,8 @@ from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 from ...facts.log.model import UNSTATED, Failure, LoggedCause, Resource, is_partial
-from ...facts.model import IDENTITY, Requirement
+from ...facts.log.terms import wants_feature
+from ...facts.model import IDENTITY, Requirement, version_attribute
 from ...facts.relations import declarer, requirement_key
 from ..datalog.bottom_up import Tables
 from ..diagnosis.model import Diagnosis
@@ -60,23 +61,25 @@ class Checker:
 
     def _without_a_bundle(self, failure: Failure) -> Check:
         """A feature or the request itself fails. Only a requirement for a bundle or its capabilities can be checked."""
-        met = [each for cause in failure.causes for each in self._providers(cause)]
-        checkable = all(
-            cause.kind == "missing"
-            and cause.requirement
-            and "karaf." not in cause.requirement.directives.get("filter", "")
-            and ".feature." not in cause.requirement.name
-            for cause in failure.causes
+        who, causes = failure.resource, failure.causes
+        if met := [each for cause in causes for each in self._providers(cause)]:
+            return Check(False, "", tuple(met))
+        lacking = [cause.requirement for cause in causes if cause.kind == "missing" and cause.requirement]
+        if len(lacking) < len(causes) or any(map(wants_feature, lacking)):
+            return Check(None, "", (Difference("not-a-bundle", who),))
+        # What was cut off may be the range that rules out what is here, or the type that says it is a feature.
+        doubts = tuple(
+            Difference("cut-short", who, each)
+            for each in lacking
+            if is_partial(each) and (each.namespace == IDENTITY or self._facts.matcher.matches(each))
         )
-        if met or checkable:
-            return Check(not met, "", tuple(met))
-        return Check(None, "", (Difference("not-a-bundle", failure.resource),))
+        return Check(None if doubts else True, "", doubts)
 
     def _check(self, failure: Failure, key: str) -> Check:
         has_conflict = any(cause.kind in ("uses", "singleton") for cause in failure.causes)
         diagnosis, who = (self._in_full if has_conflict else self._why)(key), failure.resource
         differences = [] if self._has(who) else list(self._other_version(who, key))
-        confirmed = False
+        confirmed, harmless = False, []
         for cause in failure.causes:
             way, found = list(self._on_the_way(cause, diagnosis)), list(self._differences(cause, diagnosis))
             # Equinox lists a provider that does not resolve even where another one does, so that nothing is stopped.
@@ -86,8 +89,12 @@ class Checker:
             found = way + found
             major = [each for each in found if each.kind not in _MINOR]
             confirmed = confirmed or not major
-            if not (cause.may_be_harmless and major and major[0].kind in ("optional", "not-effective")):
+            if cause.may_be_harmless and major and major[0].kind in ("optional", "not-effective"):
+                harmless += found
+            else:
                 differences += found
+        if not confirmed:
+            differences += harmless
         if not diagnosis.causes:
             differences.insert(0, Difference("resolves", who, keys=(key,)))
         differences = [each for index, each in enumerate(differences) if each not in differences[:index]]
@@ -125,7 +132,7 @@ class Checker:
         facts, who, logged = self._facts, cause.resource, cause.requirement
         assert logged
         namesakes = [key for place in places for key in self._namesakes(place, logged)]
-        same = [key for key in namesakes if _same(facts.requirements[key], logged)]
+        same = [key for key in namesakes if self._is_same(key, logged)]
         if not same:
             yield Difference("other-requirement" if namesakes else "no-requirement", who, logged, tuple(namesakes))
             return
@@ -188,10 +195,19 @@ class Checker:
             yield Difference("other-version", who, keys=(key,))
 
     def _requirers(self, logged: Requirement) -> list[str]:
-        facts = self._facts
-        return [
-            b for b in facts.bundles if any(_same(facts.requirements[r], logged) for r in self._namesakes(b, logged))
-        ]
+        return [b for b in self._facts.bundles if any(self._is_same(r, logged) for r in self._namesakes(b, logged))]
+
+    def _is_same(self, key: str, logged: Requirement) -> bool:
+        """Tools write one requirement with different filters, and some leave out its attributes.
+
+        So name and range are compared. Other terms count only where the log's would be met here, and this one's not.
+        """
+        here, matches = self._facts.requirements[key], self._facts.matcher.matches
+        if is_partial(logged):
+            return True
+        if here.range != logged.range:
+            return False
+        return _other_terms(logged) <= _other_terms(here) or set(matches(logged)) <= set(matches(here))
 
     def _namesakes(self, bundle: str, logged: Requirement) -> list[str]:
         name = required_name(logged)
@@ -203,6 +219,7 @@ class Checker:
         ]
 
 
-def _same(here: Requirement, logged: Requirement) -> bool:
-    """Frameworks write one requirement with different filters, so name and range are compared, and not the text."""
-    return is_partial(logged) or here.range == logged.range
+def _other_terms(required: Requirement) -> set[str]:
+    """Those of its filter that are about neither the name nor the version."""
+    known = {required.namespace, version_attribute(required.namespace)}
+    return {str(term) for term in required.filter.terms() if term.attributes() - known} if required.filter else set()

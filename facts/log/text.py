@@ -23,6 +23,7 @@ PIECE = 1 << 20
 _HEAD = 512
 _NARROWEST_TERMINAL = 40
 _COLOUR = re.compile(r"\x1b\[[0-9;?]{0,30}[A-Za-z]")
+_BUNDLE_FILE = re.compile(r'file:[^\s"]{1,400}?(?:\.jar|_\d)')
 _QUOTED = re.compile(r"\n>[> ]{0,20}(?<=[ >])(?!=)")
 _SANITIZED = re.compile(r"_(?=_{0,2}(?:  | \[Sanitized\]|Chain \d| ?\n|\Z))")  # Liferay's logger writes a line end so
 # A line end inside a JSON string or a page becomes \v, which is white space but does not count as a line.
@@ -66,6 +67,8 @@ def plain(text: str) -> str:
         text = _SANITIZED.sub("\v", text)
     if "\x1b" in text:
         text = _COLOUR.sub("", text)
+    if "\\" in text:  # in the Windows path plugins\net.app_1.0.0.jar there is no line end
+        text = _BUNDLE_FILE.sub(lambda found: found[0].replace("\\", "/"), text)
     for sign, escape in _ESCAPES.items():
         if sign in text:
             text = escape.sub(lambda found: _MEANT.get(found[1], found[1]), text)

@@ -103,12 +103,13 @@ def _lack(required: Requirement, provider_may_exist: bool) -> str:
 
 def wanted(required: Requirement) -> str:
     """Such as `org.json [1,2)` or `feature scr`."""
+    rest = " (the message gives no more of it)" * is_partial(required)
     if required.namespace in (IDENTITY, UNSTATED) and required.name:
         noun = "" if required.namespace == UNSTATED else "feature" if wants_feature(required) else "bundle"
         range_ = required.range
         versions = str(range_.low) if range_.low == range_.high else range_text(required)
-        return " ".join(filter(None, [noun, required.name, versions]))
-    return asked_for(required) + " (the message gives no more of it)" * is_partial(required)
+        return " ".join(filter(None, [noun, required.name, versions])) + rest
+    return asked_for(required) + rest
 
 
 def link_sentence(link: Link) -> str:
@@ -144,6 +145,10 @@ def difference_sentence(facts: BundleFacts, difference: Difference) -> str:
             return "the message names no bundle, and none here can be identified by its requirement"
         case "not-a-bundle":
             return "the message is about features, and only bundles are checked"
+        case "cut-short" if required:
+            return (
+                f"the message gives too little of the requirement for {required_name(required) or required.namespace}"
+            )
         case "no-cause":
             return "it fails here too, but the message gives no cause that can be compared"
         case "no-requirement" if required:

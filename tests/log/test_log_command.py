@@ -69,6 +69,7 @@ def checked(tmp_path, text, *manifests, **options):
         ("equinox-singleton", SINGLETONS, True, []),
         ("p2-singleton", SINGLETONS, True, []),
         ("equinox-singleton", SINGLETONS[:1], False, ["resolves", "no-rival"]),
+        ("karaf-diag", [manifest("my.app", imports=f"gone,{JSON_1};resolution:=optional")], False, ["optional"]),
         ("karaf-feature", [APP], None, ["not-a-bundle"]),
         ("p2-platform", [APP], None, ["no-cause"]),
     ],
@@ -79,6 +80,33 @@ def test_the_bundles_confirm_a_message_or_differ(tmp_path, form, manifests, conf
 
 def test_a_message_without_a_name_is_about_the_bundle_that_has_the_requirement(tmp_path):
     assert checked(tmp_path, "org.json,version=[1.2,2) -- Cannot be resolved", LIB) == (True, [])
+
+
+@pytest.mark.parametrize(
+    ("required", "confirmed", "differences"),
+    [
+        ("osgi.identity; osgi.identity=org.apache.karaf.log; type=osgi.bundle", True, []),
+        ("osgi.wiring.package; (osgi.wiring.package=my.feature.api)", True, []),
+        ("osgi.identity; osgi.identity=json; type=osgi.bundle", False, ["provided"]),
+        ("osgi.identity; osgi.identity=json; ", None, ["cut-short"]),
+        ("osgi.identity; osgi.identity=perhaps.a.feature.or.not; ", None, ["cut-short"]),
+        ("osgi.wiring.package; (&(osgi.wiring.package=org.json)(version>=1.", None, ["cut-short"]),
+        ("osgi.wiring.package; (&(osgi.wiring.package=gone)(version>=1.", True, []),
+    ],
+)
+def test_what_the_request_itself_lacks_is_looked_for_among_the_bundles(tmp_path, required, confirmed, differences):
+    message = f"Unable to resolve root: missing requirement [root] {required}"
+    assert checked(tmp_path, message, OLD) == (confirmed, differences)
+
+
+@pytest.mark.parametrize(
+    ("logged", "confirmed", "differences"),
+    [("(vendor=acme)", False, ["other-requirement"]), ("(vendor=other)", True, []), ("", True, [])],
+)
+def test_a_requirement_whose_attributes_are_met_here_is_another_one(tmp_path, logged, confirmed, differences):
+    message = f"Unable to resolve a/1.0.0: missing requirement [a/1.0.0] package; (&(package=p){logged})"
+    bundles = manifest("a", imports="p;vendor=other"), manifest("b", exports="p;vendor=acme")
+    assert checked(tmp_path, message, *bundles) == (confirmed, differences)
 
 
 def test_the_environment_decides_and_the_option_is_named(tmp_path):

@@ -106,6 +106,14 @@ def test_the_underscore_that_liferay_writes_for_a_line_end_is_no_part_of_a_name(
     assert said(text) == APP_LACKS_JSON
 
 
+@pytest.mark.parametrize("name", ["net.app", "report.app", "test.app"])
+@pytest.mark.parametrize("change", ["plain", "json"])
+def test_a_backslash_in_a_windows_path_is_no_escape(name, change):
+    location = rf"reference:file:C:\tools\plugins\{name}_1.0.0.jar"
+    message = f"Bundle {location} was not resolved.\n  Missing required bundle my.lib_0.0.0."
+    assert said(CHANGES[change](message)) == [(name, ("missing-bundle", name, "my.lib"))]
+
+
 def test_indentation_tells_whose_requirement_it_is():
     further = """
   Unresolved requirement: Require-Bundle: my.ui
