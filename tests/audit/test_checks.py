@@ -1,6 +1,6 @@
 import pytest
 from input_files import lay_out
-from manifests import manifest
+from manifests import manifest, write
 from questions import loaded
 
 import whywire
@@ -109,6 +109,17 @@ def test_healthy_bundles_have_no_findings(model, tmp_path):
     found = loaded(tmp_path, *HEALTHY, model=model).audit()
     assert found.empty
     assert list(found) == ["check", "severity", "bundle", "subject", "message", "file", "line", "new"]
+
+
+def test_a_host_and_its_own_fragments_are_no_cycle(tmp_path):
+    fragments = (manifest(own, host="h", exports=own, imports=other) for own, other in ("fg", "gf"))
+    assert loaded(tmp_path, manifest("h", imports="f"), *fragments).audit(select="dependency-cycle").empty
+
+
+def test_the_packages_of_the_platform_need_no_bound_where_felix_gives_them_a_qualifier(tmp_path):
+    system = write(tmp_path / "felix", manifest("felix", exports="jdk;version=0.0.0.JavaSE_017,osgi;version=1.10"))
+    repository = whywire.load(write(tmp_path / "bundles", manifest("a", imports="jdk,osgi")), system=system / "000.MF")
+    assert list(repository.audit(select="unbounded-import")["subject"]) == ["osgi"]
 
 
 def own(id_="mine", severity="error", message="{B}!", rules="finding(B) <= imports(B, _, _)"):

@@ -28,6 +28,12 @@ def test_the_checks_run_only_when_asked_for(tmp_path):
     assert len(loaded.audit(select="unsatisfied-component")) == 2
 
 
+def test_the_audit_finds_a_reference_that_has_only_a_filter(tmp_path):
+    text = '<blueprint xmlns="http://www.osgi.org/xmlns/blueprint/v1.0.0"><reference filter="(x=1)"/></blueprint>'
+    loaded = whywire.load(system(tmp_path, bundle("a", files={"OSGI-INF/blueprint/c.xml": text})))
+    assert list(loaded.audit(components=True)["check"]) == ["unsatisfied-component"]
+
+
 def test_the_predicates(tmp_path):
     loaded = whywire.load(system(tmp_path, CHAIN), engine="clingo")
 
