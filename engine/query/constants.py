@@ -58,6 +58,8 @@ class ConstantReader:
             return str(as_range(value))
         if kinds == {Kind.BUNDLE}:
             return _bundle(value)
+        if kinds == {Kind.OTHER} and version_or_none(str(value).partition("@")[2]):  # as in location(X, File, Line)
+            return _bundle(value)
         if kinds == {Kind.HEADER}:
             return self._header_spellings().get(str(value).lower(), value)
         if kinds == {Kind.LINE} and not isinstance(value, int):

@@ -44,6 +44,7 @@ def repository(tmp_path_factory, request):
         ("exports(_, P, _V) & ~fine(_V)", 'fine(V) <= listed(V)\n+ listed("1.9")', ["q"]),
         ("exports(_, P, _V) & least(_L) & (_V >= _L)", '+ least("1.10")', ["q"]),
         ('cut(V) & (V > "1.9")', 'cut(V) <= exports(_, _, V)\n+ cut("1.11")', ["1.10.0", "1.11.0"]),
+        ('location("b@1.10", _, Line)', "", ["2"]),
         ("mine(B) & resolved(B)", '+ mine("b@1.10")', ["b@1.10.0"]),
         ('about("a@1", X)', "about(B, N) <= bundle(B, N, _)\nabout(B, V) <= bundle(B, _, V)", ["1.0.0", "a"]),
         ('gives(B, "none")', GIVES, ["c@2.0.0.x", "system"]),
