@@ -69,6 +69,11 @@ class File(ABC):
         with reading(self.location), self.open() as stream:
             return stream.read(size)
 
+    def whole(self) -> bytes:
+        """For a caller that reads thousands, has checked `size`, and is inside `reading`."""
+        with self.open() as stream:
+            return stream.read()
+
     def read(self, limit_name: str) -> bytes:
         most = limit(limit_name)
         size = self.size or 0
@@ -96,8 +101,7 @@ class DiskFile(File):
         path = os.path.normpath(os.path.join(os.path.dirname(self.location.file), relative))
         if not os.path.isfile(path):
             folder, name = os.path.split(path)
-            with reading(self.location):
-                others = sorted(os.listdir(folder or ".")) if os.path.isdir(folder or ".") else []
+            others = folder_names(folder)
             path = next((os.path.join(folder, other) for other in others if other.lower() == name.lower()), path)
         return DiskFile(path) if os.path.isfile(path) else None
 

@@ -11,7 +11,7 @@ from ..errors import InputError
 from ..formats import is_candidate
 from ..import_bundle.libraries import Library, parse_libraries
 from ..io.files import File
-from ..io.trees import tree_at
+from ..io.reopening import tree_at
 from ..loading import load_inventory
 from ..manifests.jars import MANIFEST
 from ..model import Bundle, Notice

@@ -8,7 +8,7 @@ from ..components.model import Services
 from ..errors import InputError
 from ..io.decoding import Document, read_document
 from ..io.files import DiskFile, File
-from ..io.trees import tree_at
+from ..io.reopening import tree_at
 from ..location import Location
 from ..manifests.jars import MANIFEST
 from ..model import Bundle

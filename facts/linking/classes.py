@@ -5,6 +5,8 @@ import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 
 from ..errors import InputError
+from ..io.reopening import trees_at
+from ..io.trees import Tree, jar_tree
 from ..limits import limit
 from ..location import Location
 from ..manifests.clauses import parse_clauses
@@ -14,7 +16,6 @@ from ..notices import Notify, warn
 from ..version import Version
 from .class_path import ClassPath
 from .containers import Batches, Container, unreadable
-from .contents import Contents, contents_at, jar_contents
 
 _ROOT = "."
 _MULTI_RELEASE = re.compile(rb"(?im)^Multi-Release: *true\s*$")
@@ -82,14 +83,14 @@ class Classes:
         reads = {location: self._read.get(location) or _Read() for location in wanted}
         new = {at: [entry for entry in entries if entry not in reads[at].containers] for at, entries in wanted.items()}
         batches = Batches()
-        for location, contents in contents_at([at for at, entries in new.items() if entries], notify):
+        for location, tree in trees_at([at for at, entries in new.items() if entries], notify):
             read = reads[location]
             if location not in self._read:
-                read.complete = _is_built(contents)
+                read.complete = _is_built(tree)
             for entry in new[location]:
                 tick()
                 try:
-                    read.containers[entry] = container = self._container(contents, entry, read.room)
+                    read.containers[entry] = container = self._container(tree, entry, read.room)
                     if container:
                         read.room -= container.size
                         batches.add(container)
@@ -102,15 +103,16 @@ class Classes:
             read.containers = dict.fromkeys(new[location]) | read.containers
             self._read[location] = read
 
-    def _container(self, bundle: Contents, entry: str, room: int) -> Container | None:
+    def _container(self, bundle: Tree, entry: str, room: int) -> Container | None:
         if entry == _ROOT:
-            contents = bundle
-        elif entry in bundle.files:
-            contents = jar_contents(bundle.read(entry, "archive_bytes"), bundle.location(entry))
-        elif not (contents := bundle.below(f"{entry}/")).files:
+            tree = bundle
+        elif entry in bundle.entries:
+            tree = jar_tree(bundle.entries[entry])
+        elif not (tree := bundle.below(entry)).entries:
             return None
-        multi_release = MANIFEST in contents.files and _MULTI_RELEASE.search(contents.read(MANIFEST, "manifest_bytes"))
-        return Container(contents, self.java if multi_release else 0, self._notify, room)
+        manifest = tree.entries.get(MANIFEST)
+        multi_release = manifest and _MULTI_RELEASE.search(manifest.read("manifest_bytes"))
+        return Container(tree, self.java if multi_release else 0, self._notify, room)
 
 
 def _entries(bundle: Bundle) -> list[str]:
@@ -119,11 +121,11 @@ def _entries(bundle: Bundle) -> list[str]:
     return list(dict.fromkeys(posixpath.normpath(path.lstrip("/")) for path in paths)) or [_ROOT]
 
 
-def _is_built(contents: Contents) -> bool:
+def _is_built(tree: Tree) -> bool:
     """Not a manifest that was kept without the rest, nor a project's sources."""
     # Maven writes META-INF/maven/ into a jar that it has built, even an empty one.
-    paths = [path for path in contents.files if not path.upper().startswith("META-INF/") or "/maven/" in path]
-    if contents.on_disk and any(path.endswith(".java") for path in paths):
+    paths = [path for path in tree.entries if not path.upper().startswith("META-INF/") or "/maven/" in path]
+    if tree.prefix is None and any(path.endswith(".java") for path in paths):
         return _OF_A_PROJECT.isdisjoint(paths) and any(path.endswith((".class", ".jar")) for path in paths)
     return bool(paths)
 

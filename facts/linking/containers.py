@@ -7,12 +7,12 @@ from typing import TYPE_CHECKING, TypeVar
 
 from ..errors import InputError
 from ..io.files import reading
+from ..io.trees import Tree
 from ..limits import limit, over_limit
 from ..location import Location
 from ..model import Notice
 from ..notices import Notify
 from .class_file import DAMAGE, ClassFile
-from .contents import Contents
 
 if TYPE_CHECKING:
     from .pools import Pools
@@ -32,26 +32,27 @@ class Container:
 
     pools: "Pools"
 
-    def __init__(self, contents: Contents, java: int, notify: Notify, room: int) -> None:
+    def __init__(self, tree: Tree, java: int, notify: Notify, room: int) -> None:
         """Raises LimitError if its classes are larger than `room` in all."""
-        self._paths, self._place, self._notify = _class_files(contents, java), contents._replace(files={}), notify
+        self._paths, self._notify = _class_files(tree, java), notify
+        self._place = Tree(tree.location, {}, tree.prefix)  # the entries would keep the whole jar in memory
         self.numbers: dict[str, int] = {}  # of each class, in `pools`
         self.damaged: set[int] = set()
-        largest, entries = limit("class_bytes"), [contents.files[path] for path in self._paths.values()]
-        self.size = sum(size for size, _ in entries if size <= largest)
+        largest, entries = limit("class_bytes"), [tree.entries[path] for path in self._paths.values()]
+        self.size = sum(each.size for each in entries if each.size and each.size <= largest)
         if self.size > room:
-            raise over_limit("bundle_class_bytes", "the size of the bundle's classes", contents.root)
+            raise over_limit("bundle_class_bytes", "the size of the bundle's classes", tree.location)
         self._path_of: dict[int, str] = {}
         self._causes: dict[int, str] = {}
         self._files: list[bytes] = []
         waiting = iter(entries)
         while len(self._files) < len(entries):
             try:
-                with reading(contents.root):
-                    for size, read in waiting:
-                        if size > largest:
+                with reading(tree.location):
+                    for file in waiting:
+                        if (file.size or 0) > largest:
                             raise over_limit("class_bytes", "its size")
-                        self._files.append(read())
+                        self._files.append(file.whole())
             except InputError as error:
                 self._causes[len(self._files)] = error.cause
                 self._files.append(b"")
@@ -75,7 +76,7 @@ class Container:
         return first + len(paths)
 
     def location(self, number: int) -> Location:
-        return self._place.location(self._path_of[number])
+        return self._place.location_of(self._path_of[number])
 
     def read(self, number: int, question: Callable[[ClassFile], Answer]) -> Answer | None:
         """None if the class is damaged, which may show only now."""
@@ -124,10 +125,10 @@ class Batches:
         self._waiting = []
 
 
-def _class_files(contents: Contents, java: int) -> dict[str, str]:
+def _class_files(tree: Tree, java: int) -> dict[str, str]:
     """The path of each class, in the order stored."""
     chosen: dict[str, tuple[int, str]] = {}
-    for path in contents.files:
+    for path in tree.entries:
         if not path.endswith(".class") or path.endswith("module-info.class"):
             continue
         release, name = 0, path

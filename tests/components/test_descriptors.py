@@ -110,6 +110,13 @@ def test_a_header_that_names_no_file_is_a_fault():
     assert fault.message == "Service-Component names OSGI-INF/gone.xml, which is not in the bundle"
 
 
+@pytest.mark.parametrize(("header", "faults"), [("OSGI-INF/C.xml", 1), ("osgi-inf/*.xml", 0)])
+def test_a_descriptor_is_not_found_in_another_case(header, faults):
+    """Nor does SCR find it, which is easily missed on Windows."""
+    found, _ = services({"OSGI-INF/c.xml": EVERYTHING["OSGI-INF/c.xml"]}, Service_Component=header)
+    assert (found.components, len(found.faults)) == ((), faults)
+
+
 @given(st.sampled_from(list(EVERYTHING)), st.data())
 def test_a_damaged_descriptor_never_costs_the_others(path, data):
     words = EVERYTHING[path].split('"')
