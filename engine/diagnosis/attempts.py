@@ -1,7 +1,7 @@
 """How a bundle and its neighbours fare after an edit.
 
 A small part of a repository is simply resolved again. In a large one that would cost a whole search for each edit, so
-the edit is tried on the wiring that is known: first with its wires as they are, and then with only its bundles kept.
+the edit is tried on the wiring that is known: see joining.py.
 """
 
 from collections.abc import Iterable
@@ -9,13 +9,12 @@ from contextlib import suppress
 from functools import cached_property
 from typing import NamedTuple
 
-from ..resolution.budget import Budget, OutOfSteps, TooLarge
-from ..resolution.doomed import viable_bundles
+from ..resolution.budget import OutOfSteps, TooLarge
 from ..resolution.effort import effort
 from ..resolution.parts import Links
 from ..resolution.problem import Problem, Wiring, column
 from ..resolution.resolving import best_wiring, extended_wiring
-from ..resolution.search import Search
+from .joining import Joining
 from .what_if import WhatIf, best_or_empty, neighbourhood
 
 _MOST_FOR_OTHERS = 20_000  # beyond this effort, the other bundles that a fix also helps are not looked for
@@ -57,65 +56,54 @@ class Attempt:
 class _InALargePart(Attempt):
     @cached_property
     def promising(self) -> bool:
-        if self._bundle not in self._viable:
+        if self._bundle not in self._joining.viable:
             return False
         # What supplies something missing seldom needs other wires. Most edits of a conflict fail.
         if self._bundle in self._what_if.doom and self._with_the_same_wires:
             return True
         with suppress(OutOfSteps, TooLarge):
-            return self._rewired([self._bundle]) is not None
+            return self._joining.in_its_context is not None
         return True
 
     def _tried(self) -> tuple[Problem, Wiring, Wiring | None]:
         if not self.promising:
             return self._edited, self._before, None
-        after = self._with_the_same_wires
-        with suppress(OutOfSteps, TooLarge):
-            after = after or self._rewired([self._bundle, *(self._before.resolved & self._edited.facts.bundles.keys())])
-        if after:
+        if after := self._with_the_same_wires or self._joining.rewired():
             return self._edited, self._before, self._with_others(after)
         # Unless it displaces a bundle that is removed or outdated, it would only trade places with others.
-        return self._edited, self._before, best_wiring(self._edited) if self._displaces else None
+        return self._edited, self._before, best_wiring(self._edited) if self._displaces() else None
 
     @cached_property
     def _before(self) -> Wiring:
         return self._what_if.before(self._what_if.problem.facts.bundles)
 
     @cached_property
-    def _viable(self) -> set[str]:
-        return viable_bundles(self._edited)
-
-    @cached_property
-    def _context(self) -> set[str]:
-        return Links(self._edited.only(self._viable).facts).context([self._bundle])
+    def _joining(self) -> Joining:
+        """From the route, if that has made room for the bundle and the resolved bundles need nothing new in it."""
+        start, resolved, route = self._before, self._before.resolved, self._what_if.route
+        if route and resolved <= route.resolved and route.reach(self._what_if.problem.facts, resolved) == resolved:
+            start = route.only(resolved)
+        return Joining(self._edited, self._bundle, start)
 
     @cached_property
     def _with_the_same_wires(self) -> Wiring | None:
-        old, new = self._what_if.problem.facts.bundles, self._edited.facts.bundles
+        old, new, route = self._what_if.problem.facts.bundles, self._edited.facts.bundles, self._what_if.route
         if any(old[key] != new.get(key) for key in self._before.resolved & self._touched):
             return None
-        return self._what_if.joined(self._edited, self._viable, self._before)
+        return self._joining.with_the_same_wires(route.resolved if route else ())
 
-    @property
     def _displaces(self) -> bool:
-        posed = self._edited.supposing(in_context_of_fix=column(self._context))
-        removed = not self._before.resolved <= self._edited.facts.bundles.keys()
-        return removed or bool(
-            posed.derive("outranked", wiring=self._before, topics=["diagnosis/trial.dl"])["outranked"]
-        )
-
-    def _rewired(self, wanted: list[str]) -> Wiring | None:
-        """A wiring of these and the bundle's context, in which these resolve."""
-        posed = self._edited.only([*self._context, *wanted]).starting_from(self._before)
-        search = Search(posed.supposing(wanted=column(wanted)), "forbid", "rank", limited=True)
-        search.stop_ranking()
-        return search.find(budget=Budget(len(posed.facts.bundles)))
+        if not self._before.resolved <= self._edited.facts.bundles.keys():
+            return True
+        posed = self._edited.supposing(in_context_of_fix=column(self._joining.context))
+        return bool(posed.derive("outranked", wiring=self._before, topics=["diagnosis/trial.dl"])["outranked"])
 
     def _with_others(self, wiring: Wiring) -> Wiring:
         """With the other bundles that the edit lets in."""
-        problem, others = self._edited, self._viable - wiring.resolved
+        problem, viable = self._edited, self._joining.viable
+        others = viable - wiring.resolved
         if not others or effort(problem.facts, others) > _MOST_FOR_OTHERS:
             return wiring
-        changed = (self._touched & self._viable) | (wiring.resolved - self._before.resolved)
+        changed = (self._touched & viable) | (wiring.resolved - self._before.resolved)
         others &= Links(problem.only(others | changed).facts).above(changed)
         return (extended_wiring(problem, wiring, others) if others else None) or wiring

@@ -50,7 +50,7 @@ class _Conflicts:
 
     def __init__(self, what_if: WhatIf, problem: Problem) -> None:
         self.problem, self._what_if, self._bundle = problem, what_if, what_if.bundle
-        self._cores: dict[bool, Cores] = {}
+        self._cores: dict[frozenset[str], Cores] = {}
         self.undecided = False  # whether the bundle is left out, though nothing was proved against it
 
     def next(self) -> tuple[Cores, Core] | None:
@@ -74,13 +74,15 @@ class _Conflicts:
     def _next_in_a_large_part(self, changed: bool) -> tuple[Cores, Core] | None:
         # Preparing the search for cores costs more than asking whether it resolves now, but going on with it less.
         is_prepared = bool(self._cores)
-        if changed and not is_prepared and self._what_if.resolves(self.problem):
+        if changed and not is_prepared and self._what_if.resolves_once_supplied(self.problem):
             return None
         cores, wiring = self._cores_of(whole=False), self._what_if.wiring
         if core := cores.alone():
             return cores, core
         if is_prepared and self._what_if.resolves(self.problem):
             return None
+        if changed and not is_prepared:
+            self._what_if.route = cores.latest
         # A wiring that is proved best needs no budget: the search has shown already that the bundle cannot join it.
         budget = None if wiring.optimal and not changed else Budget(len(self.problem.facts.bundles))
         with suppress(OutOfSteps, TooLarge):
@@ -96,14 +98,17 @@ class _Conflicts:
         return core and (cores, core)
 
     def _cores_of(self, whole: bool) -> Cores:
-        if whole not in self._cores:
+        """Within the bundle's context, or that of all the resolved bundles too."""
+        what_if, problem = self._what_if, self.problem
+        bundles = frozenset(problem.facts.bundles)
+        if not what_if.is_small:
+            bundles &= what_if.links.context([self._bundle, *(what_if.wiring.resolved if whole else ())])
+        if bundles not in self._cores:
             progress("looking for a minimal conflict")
-            what_if, problem = self._what_if, self.problem
             if not what_if.is_small:
-                problem = problem if whole else problem.only(what_if.links.context([self._bundle]))
-                problem = problem.starting_from(what_if.wiring)
-            self._cores[whole] = Cores(problem, self._bundle, limited=whole and not what_if.wiring.optimal)
-        return self._cores[whole]
+                problem = problem.only(bundles).starting_from(what_if.wiring)
+            self._cores[bundles] = Cores(problem, self._bundle, limited=whole and not what_if.wiring.optimal)
+        return self._cores[bundles]
 
 
 def _before_disambiguating(problem: Problem) -> Wiring:

@@ -36,8 +36,13 @@ class Cores:
         self._faults = sorted(self._literals)
         self._literals |= {("resolved", b, ""): atom for (b,), atom in self._search.literals("resolved").items()}
         self._literals |= {("attached", f, h): atom for (f, h), atom in self._search.literals("attached").items()}
-        self._blamed: set[Constraint] = set()
+        self._blamed: set[Constraint] = set()  # by the last search that failed; shrinking never drops one of these
         self.excused: set[object] = set(problem.given.get("excused", ()))
+
+    @property
+    def latest(self) -> Wiring | None:
+        """The last wiring that the search found."""
+        return self._search.latest
 
     def alone(self) -> Core | None:
         """What stops the bundle even where no other matters: without the pins if that is enough, else with them."""
@@ -82,7 +87,6 @@ class Cores:
             return None
         for kinds in (_KEPT, ("pinned",), ("unwired",)):
             constraints = self._shrunk(constraints, [c for c in constraints if c[0] in kinds], all_uses=True)
-        self._solve(constraints, all_uses=True)
         constraints += sorted(blamed for blamed in self._blamed if blamed[0] == "uses")
         settled = (*_KEPT, "pinned", "unwired")
         constraints = self._shrunk(constraints, [c for c in constraints if c[0] not in settled], all_uses=False)
@@ -97,11 +101,8 @@ class Cores:
 
     def _shrunk(self, constraints: list[Constraint], group: list[Constraint], all_uses: bool) -> list[Constraint]:
         """Without as much of `group` as can go while the rest still cannot hold."""
-        if not group:
-            return constraints
         members = set(group)
         fixed = [constraint for constraint in constraints if constraint not in members]
-        self._solve(constraints, all_uses)
         needed: list[Constraint] = []
         untried = self._among_blamed(group)
         while untried:
@@ -123,7 +124,8 @@ class Cores:
             self._counts if all_uses else chosen.__contains__,
             self._budget,
         )
-        core = set(self._search.core)
-        literals += [(clash, -literal) for clash, literal in self._search.clash_literals()]
-        self._blamed = {constraint for constraint, literal in literals if literal in core}
+        if wiring is None:
+            core = set(self._search.core)
+            literals += [(clash, -literal) for clash, literal in self._search.clash_literals()]
+            self._blamed = {constraint for constraint, literal in literals if literal in core}
         return wiring

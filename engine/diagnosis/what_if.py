@@ -1,16 +1,13 @@
 """The part of a repository that a question about one bundle needs, its wiring, and what a supposition does to it."""
 
-from collections.abc import Collection, Iterable, Iterator
-from functools import cached_property, partial
-from itertools import islice
+from collections.abc import Collection, Iterable
+from functools import cached_property
 
-from ...facts.relations import declarer, requirement_key
-from ..datalog.graph import reachable
-from ..resolution.doomed import viable_bundles
 from ..resolution.effort import effort
 from ..resolution.parts import Links
 from ..resolution.problem import Problem, Wiring
-from ..resolution.resolving import best_wiring, extended_wiring
+from ..resolution.resolving import best_wiring
+from .joining import Joining
 from .missing import Doom
 
 _SMALL = 200  # the effort of a part that is simply resolved again
@@ -33,6 +30,7 @@ class WhatIf:
         counts = list(map(len, problem.facts.matches.values()))
         is_dense = sum(counts) > max(_MANY_MATCHES, 8 * len(counts)) and not all(counts)
         self.part = problem if is_dense else neighbourhood(problem, self.links, [bundle])
+        self.route: Wiring | None = None  # has it with what is missing waived, where its first providers will not do
         self._known = wiring or Wiring()
         self._covered = set(problem.facts.bundles if wiring else ())
 
@@ -55,11 +53,21 @@ class WhatIf:
         return not self.part.separable or self.part.exact or effort(facts, facts.bundles) <= _SMALL
 
     def resolves(self, supposed: Problem) -> bool:
-        """In the bundle's part, under further suppositions. In a large part, no means only that wires must change."""
+        """In the bundle's part, under further suppositions. In a large part, no proves nothing."""
         if self.is_small:
             return self.bundle in best_or_empty(supposed).resolved
-        viable = viable_bundles(supposed)
-        return self.bundle in viable and self.joined(supposed, viable, self.wiring) is not None
+        joining = Joining(supposed, self.bundle, self.wiring)
+        return self.bundle in joining.viable and bool(joining.with_the_same_wires() or joining.rewired(nearby=True))
+
+    def resolves_once_supplied(self, supposed: Problem) -> bool:
+        """As `resolves`, in a large part in which what is missing is waived. The fixes can then follow its `route`."""
+        joining = Joining(supposed, self.bundle, self.wiring)
+        if self.bundle not in joining.viable:
+            return False
+        if joining.with_the_same_wires():
+            return True
+        self.route = joining.rewired()
+        return self.route is not None
 
     def before(self, bundles: Collection[str]) -> Wiring:
         """The wiring of these bundles, with no change."""
@@ -72,16 +80,3 @@ class WhatIf:
             self._known = self._known.without(part.facts.bundles).joined(best_or_empty(part))
             self._covered.update(part.facts.bundles)
         return self._known.only(set(bundles))
-
-    def joined(self, problem: Problem, viable: set[str], wiring: Wiring) -> Wiring | None:
-        """The wiring as it is, with the bundle and what it needs. Its first few providers are usually enough."""
-        facts, wanted = problem.facts, problem.supposing(wanted=[(self.bundle,)])
-
-        def providers(most: int, bundle: str) -> Iterator[str]:
-            for index, requirement in enumerate(facts.bundles[bundle].requirements):
-                matches = () if requirement.optional else facts.matches.get(requirement_key(bundle, index), ())
-                found = (key for key in map(declarer, matches) if key in viable)
-                yield from (key for key in islice(found, most) if key not in wiring.resolved)
-
-        tries = dict.fromkeys(frozenset(reachable([self.bundle], partial(providers, most))) for most in (1, 4))
-        return next(filter(None, (extended_wiring(wanted, wiring, needed) for needed in tries)), None)

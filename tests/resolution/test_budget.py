@@ -194,3 +194,15 @@ def test_why_in_a_large_part_gives_true_verdicts_and_fixes(greedy, seeds, monkey
                 assert can_resolve(edited, key, *kept, *fix.mends), (seed, key, fix)
                 fixes += 1
     assert fixes
+
+
+def test_a_fix_in_a_large_part_supplies_the_provider_that_has_no_conflict(monkeypatch):
+    monkeypatch.setattr(what_if, "_SMALL", 0)
+    posed = problem(
+        *(manifest("json", v, exports=f"json;version={v}") for v in "12"),
+        manifest("lib", "1", exports="lib;version=1;uses:=json", imports='json;version="[1,2)",old.a,other.b'),
+        *(manifest("lib", v, exports=f"lib;version={v};uses:=json", imports=f"json;version=2,new{v}") for v in "23456"),
+        manifest("app", imports='lib,json;version="[1,2)"'),
+    )
+    [fix, *_] = diagnose(posed, None, "app@1.0.0").fixes
+    assert {each.name for edit in fix.edits for each in edit.about} == {"old.a", "other.b"}

@@ -45,7 +45,8 @@ class Fixer:
         if len(causes) > _MANY_CAUSES and not self._what_if.is_small:
             self._tries_left = 1  # so many come from many releases, among which a try costs as much as a search
         self._callers = {self._bundle, *(cause.bundle for cause in causes)}
-        groups = self._plans(self._problem, on_one_route(self._problem.facts, self._what_if.doom, self._bundle, causes))
+        needed = on_one_route(self._problem.facts, self._what_if.doom, self._bundle, causes, self._what_if.route)
+        groups = self._plans(self._problem, needed)
         candidates: list[tuple[Plan, list[tuple[Cause, Plan]]]] = [(plan, []) for plan in self._real(causes)]
         has_provider = bool(candidates)
         candidates += _combinations(groups)
