@@ -22,7 +22,8 @@ COLUMNS = ["row", "whywire", "baseline", "resolved", "time", "target", "verdict"
 
 
 def matches(row: Row, word: str) -> bool:
-    return f"/{word}/" in f"/{row.name}/"
+    """A whole name matches no other row, though it may be a part of another's."""
+    return row.name == word or (f"/{word}/" in f"/{row.name}/" and all(each.name != word for each in ROWS))
 
 
 def outcome(row: Row, runs: int) -> tuple[str, list[str]]:

@@ -14,7 +14,7 @@ def find_bundles(facts: BundleFacts, typed: str) -> list[str]:
     if typed.strip() in facts.versions or not at:
         name, at = typed.strip(), ""
     keys = sorted(facts.versions.get(name, ()), key=lambda key: facts.bundles[key].version, reverse=True)
-    found = [key for key in keys if not at or facts.bundles[key].version == version_or_none(version)]
+    found = [key for key in keys if not at or key == typed or facts.bundles[key].version == version_or_none(version)]
     if found:
         return found
     if keys:

@@ -1,16 +1,13 @@
 """A legal selection from which no resource can go."""
 
-from collections import ChainMap
 from functools import cached_property
-from typing import Any, NamedTuple, cast
+from typing import Any, NamedTuple
 
 from ...facts.model import Bundle
 from ...facts.options import LoadOptions
 from ...facts.relations import BundleFacts, declarer
 from ...facts.selection.model import APPLICATION, Exclusion, Request, application, is_greedy
-from .. import rulebook
 from ..clock import progress
-from ..datalog.bottom_up import Tables
 from ..datalog.graph import reachable
 from ..diagnosis.model import Chain, Step
 from ..resolution.problem import Problem, Wiring, column
@@ -90,14 +87,14 @@ def pool_for(request: Request, options: LoadOptions) -> Pool:
         kept = [each for each in inventory.installed if each.id in wiring.resolved]
     pool = Pool(request, application(inventory.roots, kept), resources, settings)
     if request.policy:
-        pool.request = _with_policy(request, pool.whole)
+        pool.request = _with_policy(request, settings._replace(facts=pool.whole))
     return pool
 
 
-def _with_policy(request: Request, facts: BundleFacts) -> Request:
-    program = rulebook.topics("facts.dl", *request.policy)
-    tables = Tables(program, ChainMap[str, Any]({"root_resource": [(APPLICATION,)]}, cast("Any", facts)))
-    refusals, preferences = (sorted(tables[n]) if n in program.arities else [] for n in ("refused", "preferred"))
+def _with_policy(request: Request, whole: Problem) -> Request:
+    facts, program = whole.facts, whole.program(*request.policy)
+    derived = tables(whole.supposing(wanted=[(APPLICATION,)]), request.policy)
+    refusals, preferences = (sorted(derived[n]) if n in program.arities else [] for n in ("refused", "preferred"))
     refused = {str(key): Exclusion(str(why), facts.bundles[str(key)].location, False) for key, why in refusals}
     favoured = (*request.favoured, *(str(key) for (key,) in preferences))
     return request._replace(excluded={**request.excluded, **refused}, favoured=favoured)

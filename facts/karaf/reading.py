@@ -100,7 +100,7 @@ def _request(catalogue: Catalogue, base: Inventory, entries: list[Entry]) -> Req
         inventory,
         excluded=resources.excluded,
         kinds=("feature",),
-        policy=("selection/karaf.dl",),
+        policy=("selection/forced.dl", "selection/karaf.dl"),
         favoured=(*favoured, *(each.bundle.id for each in cached)),
         derived=frozenset(each.bundle.id for each in resources.artifacts.values() if each.bundle and each.derived),
         caveats=(*caveats, *too_old(resources), *(("", each) for each in where_to_look(catalogue, asked, resources))),

@@ -10,6 +10,7 @@ from ..batch.rows import CAUSE_COLUMNS, CauseCells, root_in_words
 from ..diagnosis.causes import qualified_sentence
 from ..english import counted, listed
 from ..environment.assumed import assumed_line, assumed_together
+from ..p2.nouns import noun_for
 from ..result import Result
 from ..table import Cell, Table
 
@@ -27,11 +28,12 @@ _TITLES = {
     "lost_exports": "Exports that were removed",
 }
 _ROWS_IN_WORDS = 30
+_ASKING = {"bundle": "why BUNDLE NEW", "unit": "select unit:ID --repo NEW"}
 
 
 class Difference(Result):
     def __init__(self, comparison: Comparison) -> None:
-        self._comparison = comparison
+        self._comparison, self._noun = comparison, noun_for(comparison.new)
         old, new, pairs = comparison.old.bundles, comparison.new.bundles, comparison.counterparts
         earlier = {after: before for before, after in pairs.items()}
         causes = [(key, cause, each.first_only) for key, each in comparison.failing.items() for cause in each.causes]
@@ -106,13 +108,16 @@ class Difference(Result):
 
     def _verdict(self) -> str:
         failing = len(self._comparison.failing)
-        return counted(failing, "bundle newly fails", "bundles newly fail") if failing else "nothing newly fails"
+        said = counted(failing, f"{self._noun} newly fails", f"{self._noun}s newly fail")
+        return said if failing else "nothing newly fails"
 
     def _counts(self) -> str:
         size = {name: len(table.rows) for name, table in self._tables.items()}
         bundles = listed([f"{size[name]:,} {name}" for name in ("added", "removed", "changed")])
         moved, lost = counted(size["moved_wires"], "wire"), counted(size["lost_exports"], "export was", "exports were")
         resolving = counted(size["newly_resolving"], "newly resolves", "newly resolve")
+        if self._noun == "unit":
+            return f"Units: {bundles}; {resolving}. {moved} moved."
         return f"Bundles: {bundles}; {resolving}. {moved} moved, and {lost} removed."
 
     def _headline(self) -> str:
@@ -128,7 +133,7 @@ class Difference(Result):
                 lines.append(f"and {len(table.rows) - _ROWS_IN_WORDS:,} more; --format csv lists them all")
             parts.append("\n".join([f"{title}:", *(f"  {line}" for line in lines)]))
         if not self.ok:
-            parts.append("For every cause, and fixes: whywire why BUNDLE NEW")
+            parts.append(f"For every cause, and fixes: whywire {_ASKING[self._noun]}")
         return "\n\n".join([*parts, self._headline()])
 
 

@@ -13,6 +13,7 @@ from ...facts.stored.wiring import FORMAT_VERSION
 from ..english import counted, label, listed
 from ..graphs import Drawable, Graph
 from ..osgi_terms import demand
+from ..p2.nouns import how_many, is_of_a_site
 from ..result import Result
 from ..table import Cell, Table
 
@@ -148,6 +149,8 @@ class Resolution(Result, Drawable):
         return self._bundles_table
 
     def _headline(self) -> str:
+        if is_of_a_site(facts := self._problem.facts):
+            return f"{len(self._wiring.resolved) - 1:,} of {counted(how_many(facts), 'unit')} can be installed."
         total = counted(len(self._problem.facts.bundles), "bundle")
         return f"{len(self._wiring.resolved):,} of {total} resolve, with {counted(len(self._wiring.wires), 'wire')}."
 
@@ -156,9 +159,11 @@ class Resolution(Result, Drawable):
         # The failures come last, where a terminal leaves them in sight.
         rows = sorted(shown.rows, key=lambda row: not row[2])
         lines = [shown._replace(rows=rows).text(), "", self._headline(), *filter(None, [caveat_of(self)])]
-        lines.append(f"System bundle: {self._system}.")
+        is_site = is_of_a_site(self._problem.facts)
+        lines += [f"System bundle: {self._system}."] * (not is_site)
         if not self.ok:
-            lines.append("For every cause, and fixes: whywire why BUNDLE PATH...")
+            asking = "select unit:ID --repo SITE" if is_site else "why BUNDLE PATH..."
+            lines.append(f"For every cause, and fixes: whywire {asking}")
         return "\n".join(lines)
 
 
