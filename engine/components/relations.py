@@ -38,7 +38,11 @@ class InCode(NamedTuple):
 
 
 class ComponentFacts:
-    def __init__(self, problem: Problem, wiring: Wiring, catalogue: Catalogue, notify: Notify) -> None:
+    def __init__(
+        self, problem: Problem, wiring: Wiring, catalogue: Catalogue, notify: Notify, classes: "Classes | None" = None
+    ) -> None:
+        """Give `classes` if they are read for linking too, so that they are read once."""
+        self._shared_classes = classes
         self.problem, self.wiring, self.catalogue, self.notify = problem, wiring, catalogue, notify
         self.relations = LazyRelations(**{name: partial(build, self) for name, build in BUILDERS.items()})
 
@@ -121,9 +125,9 @@ class ComponentFacts:
 
     @cached_property
     def _classes(self) -> "Classes":
-        from ...facts.linking.classes import Classes  # with numpy, which is slow to import
+        from ...facts.linking.classes import Classes
 
-        return Classes(self.problem.facts.bundles[self.problem.facts.system], self.notify)
+        return self._shared_classes or Classes(self.problem.facts.bundles[self.problem.facts.system], self.notify)
 
     def _class_paths(self, hosts: Iterable[str]) -> "dict[str, ClassPath]":
         bundles, keys = self.problem.facts.bundles, sorted(hosts)
@@ -134,13 +138,15 @@ class ComponentFacts:
         return dict(zip(keys, self._classes.of_each(spaces, check_time), strict=True))
 
 
-def component_facts(problem: Problem, wiring: Wiring, notify: Notify) -> ComponentFacts:
+def component_facts(
+    problem: Problem, wiring: Wiring, notify: Notify, classes: "Classes | None" = None
+) -> ComponentFacts:
     """With every resolved bundle started."""
     progress("reading descriptors")
     described = services_of_each(problem.facts.bundles.values(), notify, check_time)
     configurations = problem.configurations.read(notify)
     catalogue = Catalogue(problem.facts, wiring, wiring.resolved, described, configurations, notify)
-    return ComponentFacts(problem, wiring, catalogue, notify)
+    return ComponentFacts(problem, wiring, catalogue, notify, classes)
 
 
 _Builder = Callable[[ComponentFacts], list[Row]]

@@ -18,9 +18,8 @@ from .linker import Linker
 class ClassRelations:
     """Each public method is a predicate."""
 
-    def __init__(self, facts: BundleFacts, wiring: Callable[[], Wiring]) -> None:
-        self._facts, self._wiring = facts, wiring
-        self._classes = Classes(facts.bundles[facts.system])
+    def __init__(self, facts: BundleFacts, wiring: Callable[[], Wiring], classes: Classes) -> None:
+        self._facts, self._wiring, self._classes = facts, wiring, classes
 
     def classes_at_hand(self) -> list[Row]:
         return [(key,) for key, path in self._own.items() if path.complete and not path.damaged]

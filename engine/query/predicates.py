@@ -21,6 +21,7 @@ from ..resolution.problem import Problem, Wiring
 from .knowledge import Knowledge, public_predicates
 
 if TYPE_CHECKING:
+    from ...facts.linking.classes import Classes
     from ..components.relations import ComponentFacts
     from ..linking.relations import ClassRelations
 
@@ -44,10 +45,16 @@ def knowledge_of(problem: Problem, wiring: Callable[[], Wiring], diagnosed: Diag
     diagnosed = cache(diagnosed)
 
     @cache
-    def classes() -> "ClassRelations":
-        from ..linking.relations import ClassRelations  # with numpy, which is slow to import
+    def class_files() -> "Classes":
+        from ...facts.linking.classes import Classes
 
-        return ClassRelations(problem.facts, wiring)
+        return Classes(problem.facts.bundles[problem.facts.system])
+
+    @cache
+    def classes() -> "ClassRelations":
+        from ..linking.relations import ClassRelations
+
+        return ClassRelations(problem.facts, wiring, class_files())
 
     def from_classes(predicate: str) -> Any:
         return getattr(classes(), predicate)()
@@ -56,7 +63,7 @@ def knowledge_of(problem: Problem, wiring: Callable[[], Wiring], diagnosed: Diag
     def components() -> "ComponentFacts":
         from ..components.relations import component_facts
 
-        return component_facts(problem, wiring(), warn)
+        return component_facts(problem, wiring(), warn, class_files())
 
     def from_components(predicate: str) -> Any:
         return components().relations[predicate]
