@@ -13,7 +13,7 @@ from ...facts.kernel.records import Reader, Writer
 from ...facts.location import Location
 from ...facts.model import Notice
 from ...facts.notices import Notify, ignore
-from ...facts.relations import declarer, requirement_key
+from ...facts.relations import capability_key, declarer, requirement_key
 from ...rules import MODELS
 from ..resolution.checking import violations
 from ..resolution.problem import Wire, Wiring
@@ -123,7 +123,7 @@ def _snapshot(record: Mapping[str, Any], reader: Reader, engine: str) -> Snapsho
             checked(each["in"], str),
             requirement_key(each["requirer"], checked(each["requirement"], int)),
             checked(each["from"], str),
-            f"{each['provider']}/c{checked(each['capability'], int)}",
+            capability_key(each["provider"], checked(each["capability"], int)),
         )
         for each in record["wires"]
     )

@@ -2,8 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-from ...facts.log.model import Failure, Link, LoggedCause, Resource
-from ...facts.log.reading import identity
+from ...facts.log.model import Failure, Link, LoggedCause, Resource, identity
 from ...facts.model import BUNDLE, HOST
 
 _MOST_FOLLOWED = 50

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Sequence
 
-from ..model import BUNDLE, HOST, PACKAGE
 from . import terms
 from .felix import uses_cause
 from .model import Failure, Link, LoggedCause, Resource, failure
@@ -12,7 +11,6 @@ from .terms import FILTER, NAME, VERSION
 _SUMMARY = ("bnd-summary", "bnd-because")
 _TREE = ("bnd-head", "bnd-resource", "bnd-nested", "bnd-requirement", "bnd-optional")
 _RESOURCE = rf"\[(?P<who><<INITIAL>>|{NAME}\s++version={VERSION})\]"
-_NAMESPACES = {"Import-Package": PACKAGE, "Require-Bundle": BUNDLE, "Fragment-Host": HOST}
 
 PHRASES = [
     Phrase("bnd-head", r"Capabilities satisfying the following requirements could not be found", _SUMMARY),
@@ -68,6 +66,6 @@ def _summary(message: Sequence[Token]) -> Iterator[LoggedCause]:
     for token in message:
         if token.kind == "bnd-summary":
             who = Resource(token.part("who"))
-        elif token.kind == "bnd-because" and (namespace := _NAMESPACES.get(token.part("header"))):
+        elif token.kind == "bnd-because" and (namespace := terms.HEADER_NAMESPACES.get(token.part("header"))):
             required = terms.by_name(namespace, token.part("name"), {}, partial=True)
             yield LoggedCause("missing" if required else "unexplained", who, (), required)

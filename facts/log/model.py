@@ -1,5 +1,6 @@
 """What a log says. None of it has been checked against any bundle."""
 
+from collections.abc import Hashable
 from typing import NamedTuple
 
 from ..location import Location
@@ -59,6 +60,15 @@ class Log(NamedTuple):
 def is_partial(requirement: Requirement) -> bool:
     """Whether the message gives only its name, as when it was cut short."""
     return "partial" in requirement.directives
+
+
+def identity(cause: LoggedCause) -> Hashable:
+    """The same for a cause that is reached by another path, or is told in another form."""
+    required, who = cause.requirement, cause.resource
+    asked = required and (required.namespace, required.name or required.directives.get("filter"), required.range)
+    if required and required.namespace == "osgi.service":
+        asked = required.namespace, required.directives.get("filter"), required.range
+    return cause.kind, who.name or who.number, asked, cause.package, tuple(each[:2] for each in cause.rivals)
 
 
 def failure(source: str, *causes: LoggedCause) -> Failure:

@@ -6,7 +6,7 @@ from itertools import chain
 
 from ..limits import limit
 from . import bnd, equinox, felix, old_equinox, p2, web_console
-from .model import Failure, Log, LoggedCause
+from .model import Failure, Log, LoggedCause, identity
 from .phrases import Scanner
 from .text import LogSource, location_of, pieces, plain, unwrapped
 
@@ -53,15 +53,6 @@ def read_log(source: LogSource, on_piece: Callable[[], None] = lambda: None) -> 
 def has_failure(text: str) -> bool:
     scanner = _scanner()
     return any(any(scanner.read(message)) for _, _, message in scanner.messages([plain(text)]))
-
-
-def identity(cause: LoggedCause) -> Hashable:
-    """The same for a cause that is reached by another path, or is told in another form."""
-    required, who = cause.requirement, cause.resource
-    asked = required and (required.namespace, required.name or required.directives.get("filter"), required.range)
-    if required and required.namespace == "osgi.service":
-        asked = required.namespace, required.directives.get("filter"), required.range
-    return cause.kind, who.name or who.number, asked, cause.package, tuple(each[:2] for each in cause.rivals)
 
 
 def _size(cause: LoggedCause) -> int:

@@ -25,7 +25,7 @@ HEADER = rf"[A-Z][a-z]{{5,7}}-[A-Za-z]{{4,30}}+: [\w.*/-]{{1,300}}+(?:,[\w./-]{{
 _BND_2 = rf"Require\[{NAME}\]\{{[^{{}}]{{0,300}}+\}}\{{[^{{}}]{{0,2000}}+\}}"
 REQUIREMENT = rf"(?:{_BND_2}|{FILTER}|{NAME}(?:; {FILTER}|={NAME}|{PARAMETERS}))"
 
-_HEADERS = {"Import-Package": PACKAGE, "Require-Bundle": BUNDLE, "Fragment-Host": HOST}
+HEADER_NAMESPACES = {"Import-Package": PACKAGE, "Require-Bundle": BUNDLE, "Fragment-Host": HOST}
 _OLD_NAMESPACES = {"package": PACKAGE, "bundle": BUNDLE, "module": BUNDLE, "host": HOST}
 _OLD_ATTRIBUTE = re.compile(r"\((?:package|bundle-symbolic-name)=")
 _PARAMETER = compiled(rf"[;,{{] (?P<key>[\w.-]++)(?::[\w<>]*+)?=(?P<value>{_VALUE})")
@@ -54,10 +54,10 @@ def requirement(text: str) -> Requirement | None:
     given = {found["key"]: found["value"].strip("\"' ") for found in _PARAMETER.finditer(text)}
     directives = {key: given.pop(key) for key in ("resolution", "effective") if key in given}
     after_name = text.partition(";")[2].strip()
-    if header in _HEADERS:
+    if header in HEADER_NAMESPACES:
         for key in ("visibility", "extension", "cardinality", "multiple-hosts", "x-installation"):
             given.pop(key, None)
-        return by_name(_HEADERS[header], name, given, directives, partial=text.endswith(";"))
+        return by_name(HEADER_NAMESPACES[header], name, given, directives, partial=text.endswith(";"))
     if text.startswith("("):
         return with_filter("", text)
     if after_name.startswith("(") or "filter" in given:

@@ -7,8 +7,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from ...engine.diagnosis.well_known import Hint, hints_for
 from ...engine.log.confirming import Check
 from ...facts.io.decoding import Document
-from ...facts.log.model import Failure, Link, Log, LoggedCause, Resource
-from ...facts.log.reading import identity
+from ...facts.log.model import Failure, Link, Log, LoggedCause, Resource, identity
 from ...facts.relations import BundleFacts
 from ..english import counted, filled, listed, one_line
 from ..environment.assumed import assumed_line, assumed_record
