@@ -1,6 +1,6 @@
 """Bundles as the fact tuples that rules/facts.dl declares. A relation is built when it is first asked for."""
 
-from collections.abc import Callable, Container, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import cached_property
 
 from .matching import Matcher
@@ -70,6 +70,10 @@ class BundleFacts(Mapping[str, Rows]):
         return versions
 
     @cached_property
+    def _shared(self) -> dict[frozenset[object], tuple["BundleFacts", dict[str, str]]]:
+        return {}
+
+    @cached_property
     def matcher(self) -> Matcher:
         return Matcher(self.capabilities)
 
@@ -111,12 +115,14 @@ class BundleFacts(Mapping[str, Rows]):
         fewer.capabilities, fewer.matches = self.capabilities, matches
         return fewer
 
-    def sharing(self, apart: Container[object]) -> tuple["BundleFacts", dict[str, str]]:
+    def sharing(self, apart: frozenset[object]) -> tuple["BundleFacts", dict[str, str]]:
         """Facts in which equal requirements all have the key of the first, and that key for each requirement.
 
         Many releases of a bundle repeat the same few requirements, whose matches are then listed once. Those in `apart`
         keep their own keys, as do those of the system bundle and of fragments, which the rules may treat otherwise.
         """
+        if (known := self._shared.get(apart)) is not None:
+            return known
         seen: dict[object, str] = {}
         firsts: dict[str, str] = {}
         needs: dict[tuple[str | int | Version, ...], None] = {}
@@ -128,7 +134,7 @@ class BundleFacts(Mapping[str, Rows]):
             needs[bundle, firsts[key], each.namespace] = None
         shared = self.keeping(dict.fromkeys(firsts.values()))
         shared._built["needs"] = list(needs)
-        return shared, firsts
+        return self._shared.setdefault(apart, (shared, firsts))
 
 
 def _with_directive(directive: str, value: str) -> Callable[[BundleFacts], Rows]:

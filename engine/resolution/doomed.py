@@ -25,7 +25,7 @@ def sharing_requirements(problem: Problem) -> tuple[Problem, dict[str, str]]:
     if problem.topics:  # further rules may tell equal requirements apart
         return problem, {key: key for key in problem.facts.requirements}
     apart = {row[0] for predicate in ("waived", "hidden") for row in problem.given.get(predicate, ())}
-    facts, firsts = problem.facts.sharing(apart | _of_extensions(problem.facts))
+    facts, firsts = problem.facts.sharing(frozenset([*apart, *_of_extensions(problem.facts)]))
     return problem._replace(facts=facts), firsts
 
 

@@ -96,7 +96,8 @@ class Problem(NamedTuple):
             return self
         requirements = self.facts.requirements.items()
         kept = [key for key, each in requirements if each.namespace == HOST or declarer(key) not in wiring.resolved]
-        return self._replace(facts=self.facts.keeping(kept))
+        # Where little resolves, the facts as they are save more: what was made from them is used again.
+        return self._replace(facts=self.facts.keeping(kept)) if 10 * len(kept) < 9 * len(requirements) else self
 
     def program(self, *further: str) -> Program:
         return rulebook.resolution(self.model, *self.topics, *further)

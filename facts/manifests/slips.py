@@ -1,6 +1,8 @@
 """Common mistakes in how a manifest writes a requirement, and what was meant."""
 
 import re
+from collections.abc import Mapping
+from functools import lru_cache
 from typing import NamedTuple
 
 from ..errors import InputError
@@ -29,11 +31,18 @@ def slip_in(requirement: Requirement) -> Slip | None:
     """A directive that is written as an attribute, or a version range under the wrong name."""
     if requirement.namespace not in (PACKAGE, BUNDLE, HOST):
         return None
-    text, right = (
-        unparsed(requirement) or requirement.directives.get("filter", ""),
-        version_attribute(requirement.namespace),
-    )
-    directives, slips = dict(requirement.directives), {}
+    text = unparsed(requirement) or requirement.directives.get("filter", "")
+    directives, slips = _corrections(text, version_attribute(requirement.namespace))
+    if not slips:
+        return None
+    meant = requirement._replace(directives={**requirement.directives, **directives})
+    return Slip(meant, " and ".join(slips), " and ".join(slips.values()))
+
+
+@lru_cache(maxsize=4096)  # the releases of a bundle repeat its filters
+def _corrections(text: str, right: str) -> tuple[Mapping[str, str], Mapping[str, str]]:
+    """The directives that a filter was meant to be, and each slip with its right form."""
+    directives, slips = {}, {}
 
     def corrected(term: re.Match[str]) -> str:
         name, value = term.groups()
@@ -47,9 +56,8 @@ def slip_in(requirement: Requirement) -> Slip | None:
 
     try:
         directives["filter"] = _TERM.sub(corrected, text)
-        if not slips:
-            return None
-        parse_filter(directives["filter"])
+        if slips:
+            parse_filter(directives["filter"])
     except InputError:
-        return None
-    return Slip(requirement._replace(directives=directives), " and ".join(slips), " and ".join(slips.values()))
+        return {}, {}
+    return directives, slips
