@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 _STATUSES = {
     "bound_to": "bound",
     "hears": "heard",
-    "outranked": "outranked",
+    "outranked_service": "outranked",
     "may_find": "possible",
     "unregistered_match": "unregistered",
     "shadowed": "shadowed",
