@@ -171,7 +171,7 @@ def _names_file(element: Element) -> bool:
 
 
 def _file_properties(element: Element, tree: Tree) -> dict[str, str]:
-    if not (file := tree.find((entry := _required(element, "entry")).lstrip("/"))):
+    if not (file := tree.files.get((entry := _required(element, "entry")).lstrip("/"))):
         raise InputError(f"{entry} is not in the bundle", element.location)
     return parse_properties(read_document(file))
 

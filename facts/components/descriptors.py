@@ -1,14 +1,13 @@
 """Finds the descriptors in a bundle: Declarative Services, Blueprint, Spring DM and the Configurator's JSON."""
 
-import io
 import posixpath
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from typing import IO
 
 from ..errors import InputError
 from ..io.decoding import head_text, read_document
 from ..io.files import File
 from ..io.markup import parse_xml, root_tag
+from ..io.reopening import trees_at
 from ..io.trees import Tree, fits
 from ..location import Location
 from ..manifests.clauses import Clause, parse_clauses
@@ -32,29 +31,14 @@ _PREFIXES = ("classpath*:", "classpath:", "osgibundlejar:", "osgibundle:")
 _HEAD = 1 << 16
 
 
-class _Entry(File):
-    def __init__(self, location: Location, size: int, read: Callable[[], bytes]) -> None:
-        self.location, self.size, self._read = location, size, read
-
-    def head(self, size: int) -> bytes:
-        return self.read("text_bytes")[:size]
-
-    def open(self) -> IO[bytes]:
-        return io.BytesIO(self._read())
-
-
 def services_of_each(
     bundles: Iterable[Bundle], notify: Notify, tick: Callable[[], None] = lambda: None
 ) -> dict[str, Services]:
     """Of those whose files are at hand, which a bare manifest's or an index's are not. An archive is opened once."""
-    from ..linking.contents import contents_at
-
     at = {bundle.location: bundle for bundle in bundles if bundle.headers}
     found = {}
-    for location, contents in contents_at(at, notify):
+    for location, tree in trees_at(at, notify):
         tick()
-        paths = (path for path in contents.files if not path.endswith(".class"))
-        tree = Tree(contents.root, {path: _Entry(contents.location(path), *contents.files[path]) for path in paths})
         found[at[location].id] = services_in(tree, at[location], notify)
     return found
 
@@ -84,14 +68,14 @@ def with_fragments(host: Bundle, own: Services, fragments: Mapping[str, Services
     for name, each in fragments.items():
         items: list[Component | Fault] = [*each.components, *each.faults]
         named = [item for item in items if item.kind != DECLARATIVE or any(fits(item.path, p) for p in patterns)]
-        present |= {item.path.lower() for item in named}
+        present |= {item.path for item in named}
         for component in each.components:
             if component not in named:
                 cause = f"{component.name} is ignored: {name} is a fragment, and the Service-Component header"
                 notify(as_saved(f"{cause} of its host {host.name} does not name {component.path}", component.location))
         components = tuple(item for item in named if isinstance(item, Component))
         parts.append(Services(components=components, faults=tuple(item for item in named if isinstance(item, Fault))))
-    faults = tuple(fault for fault in own.faults if not (fault.absent and fault.path.lower() in present))
+    faults = tuple(fault for fault in own.faults if not (fault.absent and fault.path in present))
     whole = own._replace(faults=faults).joined(*parts)
     merged: dict[tuple[str, str], Component] = {}
     repeated = []

@@ -47,11 +47,11 @@ class Code:
         jars = [each for each in self._problem.plain_jars if each.entry or each.file.lower().endswith(".jar")]
         if not jars:
             return {}
-        from ....facts.linking.contents import contents_at
+        from ....facts.io.reopening import trees_at
 
         found: dict[str, Location] = {}
-        for location, contents in contents_at(jars, ignore):
-            for folder in {path.rpartition("/")[0] for path in contents.files if path.endswith(".class")}:
+        for location, tree in trees_at(jars, ignore):
+            for folder in {path.rpartition("/")[0] for path in tree.entries if path.endswith(".class")}:
                 found.setdefault(folder.replace("/", "."), location)
         return found
 
