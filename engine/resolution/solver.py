@@ -13,11 +13,12 @@ from ..datalog.bottom_up import Tables
 from ..datalog.grounder import Grounder, Renaming
 from ..datalog.planning import is_lookup
 from ..datalog.program import Program
+from ..datalog.projections import without_anonymous
 from .budget import Budget, OutOfSteps
 from .problem import Wire, Wiring
 
 CHOSEN = ("resolved", "wire")
-_OPTIONS = ["--heuristic=Domain", "--opt-strategy=usc,oll,disjoint", "--eq=1"]
+_OPTIONS = ["--heuristic=Domain", "--opt-strategy=usc,oll,disjoint,succinct", "--eq=1"]
 _PREDICATE = re.compile(r"(?<![#\w])\w+(?=\()")
 
 
@@ -51,7 +52,9 @@ class Solver(Grounder):
             if all(tables.has(each) for each in filter(is_lookup, rule.body) if each.predicate not in varying)
         )
         needed = program.needed_for(goals, known)
-        self.add_predicates(program, [name for name in needed if name in varying], {}, rename)
+        rules = (rule for name in needed for rule in program.definitions.get(name, ()))
+        program = Program(dict.fromkeys(each for rule in rules for each in without_anonymous(rule, varying)))
+        self.add_predicates(program, program.definitions, {}, rename)
         fixed = [name for name in needed if name not in varying]
         for name, found in tables.selected(fixed, rulebook.guards(rows) if rows else ()).items():
             self.add_rows(rename(name), found)
