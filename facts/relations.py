@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import cached_property
+from sys import intern
 
 from .matching import Matcher
 from .model import EFFECTIVE, PACKAGE, Bundle, Capability, Requirement, is_deferred
@@ -27,7 +28,7 @@ class BundleFacts(Mapping[str, Rows]):
     """The first bundle is the system bundle. A key depends on its own bundle alone, so it outlives other changes."""
 
     def __init__(self, bundles: Iterable[Bundle]) -> None:
-        self.bundles = {bundle.id: bundle for bundle in bundles}
+        self.bundles = {intern(bundle.id): bundle for bundle in bundles}
         self.system = next(iter(self.bundles))
         self.requirements: dict[str, Requirement] = {
             requirement_key(key, index): requirement
@@ -137,6 +138,11 @@ class BundleFacts(Mapping[str, Rows]):
         return self._shared.setdefault(apart, (shared, firsts))
 
 
+def _declared(declared: Mapping[str, Requirement | Capability]) -> Rows:
+    """Equal texts are one object here and below, which makes each join on them quicker."""
+    return [(intern(declarer(key)), key, intern(each.namespace)) for key, each in declared.items()]
+
+
 def _with_directive(directive: str, value: str) -> Callable[[BundleFacts], Rows]:
     return lambda facts: [(key,) for key, each in facts.requirements.items() if each.directives.get(directive) == value]
 
@@ -169,19 +175,22 @@ _BUILDERS: dict[str, Callable[[BundleFacts], Rows]] = {
     "bundle": lambda facts: [(key, each.name, each.version) for key, each in facts.bundles.items()],
     "system_bundle": lambda facts: [(facts.system,)],
     "singleton": lambda facts: [(key,) for key, each in facts.bundles.items() if each.singleton],
-    "needs": lambda facts: [(declarer(key), key, each.namespace) for key, each in facts.requirements.items()],
+    "needs": lambda facts: _declared(facts.requirements),
     "optional": lambda facts: [(key,) for key, each in facts.requirements.items() if each.optional],
     "dynamic": _with_directive("resolution", "dynamic"),
     "multiple": _with_directive("cardinality", "multiple"),
     "reexports": _with_directive("visibility", "reexport"),
-    "gives": lambda facts: [(declarer(key), key, each.namespace) for key, each in facts.capabilities.items()],
+    "gives": lambda facts: _declared(facts.capabilities),
     "package": lambda facts: [
-        (key, name if isinstance(name := each.attributes.get(PACKAGE), str) else each.name)
+        (key, intern(name if isinstance(name := each.attributes.get(PACKAGE), str) else each.name))
         for key, each in facts.capabilities.items()
         if each.namespace == PACKAGE
     ],
     "capability_uses": lambda facts: [
-        (key, used) for key, each in facts.capabilities.items() if "uses" in each.directives for used in each.uses
+        (key, intern(used))
+        for key, each in facts.capabilities.items()
+        if "uses" in each.directives
+        for used in each.uses
     ],
     "deferred": _deferred,
     "enforced": _enforced,
