@@ -36,7 +36,7 @@ class Relation:
     def keys(self, columns: Columns) -> Collection[Any]:
         if columns in self._indexes:
             return self._indexes[columns]
-        if isinstance(self.rows, dict | frozenset) and len(columns) == len(next(iter(self.rows), ())) > 1:
+        if isinstance(self.rows, dict) and len(columns) == len(next(iter(self.rows), ())) > 1:
             return self.rows
         if columns not in self._keys:
             self._keys[columns] = set(keys_of(self.rows, columns))

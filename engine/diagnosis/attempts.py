@@ -56,8 +56,6 @@ class Attempt:
 class _InALargePart(Attempt):
     @cached_property
     def promising(self) -> bool:
-        if self._bundle not in self._joining.viable:
-            return False
         # What supplies something missing seldom needs other wires. Most edits of a conflict fail.
         if self._bundle in self._what_if.doom and self._with_the_same_wires:
             return True

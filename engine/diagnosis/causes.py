@@ -2,21 +2,24 @@
 
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
+from itertools import islice
 
 from ...facts.relations import declarer
 from ..clock import progress
-from ..resolution.budget import Budget, OutOfSteps, TooLarge
+from ..resolution.budget import Budget, OutOfSteps, TooLarge, is_dense
 from ..resolution.extending import as_wired
 from ..resolution.problem import Problem, Wiring
 from ..resolution.search import Search
 from .brief import lost_to_rivals
 from .chains import Chains
 from .cores import Core, Cores
+from .joining import Joining
 from .missing import Doom
 from .model import NEVER, NOT_TOGETHER, PINNED, RIVALRIES, Cause, Step
 from .what_if import WhatIf, best_or_empty
 
 _MOST_BLOCKERS = 8
+_MOST_WAYS_IN_A_LARGE_PART = 3  # each takes a search, and a provider may have a hundred doomed releases
 
 
 def supposing_fixed(problem: Problem, causes: Iterable[Cause]) -> Problem:
@@ -76,6 +79,9 @@ class _Conflicts:
         is_prepared = bool(self._cores)
         if changed and not is_prepared and self._what_if.resolves_once_supplied(self.problem):
             return None
+        if not is_prepared and not changed and self._plainly_resolves_alone():
+            self.undecided = True
+            return None
         cores, wiring = self._cores_of(whole=False), self._what_if.wiring
         if core := cores.alone():
             return cores, core
@@ -96,6 +102,13 @@ class _Conflicts:
                 core = core or (cores := self._cores_of(whole=True)).beside(wiring, budget)
         self.undecided = not (core or changed)
         return core and (cores, core)
+
+    def _plainly_resolves_alone(self) -> bool:
+        """With its first providers. Asked only where no search for cores could then be afforded."""
+        what_if, facts = self._what_if, self.problem.facts
+        if what_if.wiring.optimal or not is_dense(facts.only(what_if.links.context([self._bundle]))):
+            return False
+        return Joining(self.problem, self._bundle, self.problem.pinned).with_the_same_wires() is not None
 
     def _cores_of(self, whole: bool) -> Cores:
         """Within the bundle's context, or that of all the resolved bundles too."""
@@ -176,12 +189,14 @@ def _cause(core: Core, chains: Chains, asked: str) -> Cause:
 
 def _ways_round(what_if: WhatIf, problem: Problem, conflict: Cause, chains: Chains, doom: Doom) -> Iterator[Cause]:
     """A conflict may be there only because the provider that would avoid it is doomed. Then its causes count too."""
-    bundle = what_if.bundle
-    for space, requirement in conflict.requirements:
-        path = chains.path(bundle, space)
-        for capability in problem.facts.matches[requirement] if path is not None else ():
-            provider = declarer(capability)
-            causes = [c for c in doom.causes(provider) if (c.subject,) not in problem.given.get("waived", ())]
-            if causes and what_if.resolves(supposing_fixed(problem, causes)):
-                lead = (*(path or ()), Step(space, requirement, provider, capability))
-                yield from (cause._replace(path=lead + cause.path, verdict=conflict.verdict) for cause in causes)
+    waived = set(problem.given.get("waived", ()))
+    ways = (
+        ((*path, Step(space, requirement, declarer(capability), capability)), causes)
+        for space, requirement in conflict.requirements
+        if (path := chains.path(what_if.bundle, space)) is not None
+        for capability in problem.facts.matches[requirement]
+        if (causes := [cause for cause in doom.causes(declarer(capability)) if (cause.subject,) not in waived])
+    )
+    for lead, causes in islice(ways, None if what_if.is_small else _MOST_WAYS_IN_A_LARGE_PART):
+        if what_if.resolves(supposing_fixed(problem, causes)):
+            yield from (cause._replace(path=lead + cause.path, verdict=conflict.verdict) for cause in causes)

@@ -12,10 +12,10 @@ from .dropped import dropped
 from .fixes.code import Code
 from .fixes.fixer import Fixer
 from .fixes.for_conflicts import is_stale, split_kind
-from .fixes.routes import on_one_route
 from .hazards import hazards, narrowed
 from .missing import Doom
 from .model import Cause, Diagnosis, Fix
+from .routes import on_one_route
 from .what_if import WhatIf
 
 _MOST_IN_A_CONTEXT = 150  # bundles; among more, each further diagnosis would cost a whole search

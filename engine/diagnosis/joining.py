@@ -35,6 +35,8 @@ class Joining:
 
     def with_the_same_wires(self, route: Collection[str] = ()) -> Wiring | None:
         """Its first few providers are usually enough. The bundles of a `route` are known to go together."""
+        if self._bundle not in self.viable:
+            return None
         starts = self.viable.intersection(route) - self._wiring.resolved
         choices = [([self._bundle, *starts], 1)] if starts else [([self._bundle], 1), ([self._bundle], 4)]
         tries = dict.fromkeys(frozenset(reachable(keys, partial(self._providers, most))) for keys, most in choices)
@@ -44,6 +46,8 @@ class Joining:
     @cached_property
     def in_its_context(self) -> Wiring | None:
         """A wiring of the context alone. None proves that there is none. Raises OutOfSteps or TooLarge."""
+        if self._bundle not in self.viable:
+            return None
         if possible_wires(self._problem.only(self.context).facts, self.context).total() > _MOST_WIRES_IN_A_CONTEXT:
             raise TooLarge
         return self._rewired([self._bundle])

@@ -9,6 +9,7 @@ from ..resolution.problem import Problem, Wiring
 from ..resolution.resolving import best_wiring
 from .joining import Joining
 from .missing import Doom
+from .routes import on_one_route
 
 _SMALL = 200  # the effort of a part that is simply resolved again
 _MANY_MATCHES = 40_000  # where most bundles may be doomed, finding a part among so many costs more than it saves
@@ -30,7 +31,7 @@ class WhatIf:
         counts = list(map(len, problem.facts.matches.values()))
         is_dense = sum(counts) > max(_MANY_MATCHES, 8 * len(counts)) and not all(counts)
         self.part = problem if is_dense else neighbourhood(problem, self.links, [bundle])
-        self.route: Wiring | None = None  # has it with what is missing waived, where its first providers will not do
+        self.route: Wiring | None = None  # has it with what is missing waived, where the easiest providers will not do
         self._known = wiring or Wiring()
         self._covered = set(problem.facts.bundles if wiring else ())
 
@@ -57,16 +58,18 @@ class WhatIf:
         if self.is_small:
             return self.bundle in best_or_empty(supposed).resolved
         joining = Joining(supposed, self.bundle, self.wiring)
-        return self.bundle in joining.viable and bool(joining.with_the_same_wires() or joining.rewired(nearby=True))
+        return bool(joining.with_the_same_wires() or joining.rewired(nearby=True))
 
     def resolves_once_supplied(self, supposed: Problem) -> bool:
         """As `resolves`, in a large part in which what is missing is waived. The fixes can then follow its `route`."""
-        joining = Joining(supposed, self.bundle, self.wiring)
-        if self.bundle not in joining.viable:
-            return False
+        easiest = on_one_route(self.part.facts, self.doom, self.bundle, self.doom.causes(self.bundle))
+        joining = Joining(self.part.supposing(waived=[(cause.subject,) for cause in easiest]), self.bundle, self.wiring)
         if joining.with_the_same_wires():
             return True
-        self.route = joining.rewired()
+        if {(cause.subject,) for cause in easiest} != set(supposed.given["waived"]):
+            joining = Joining(supposed, self.bundle, self.wiring)
+            self.route = joining.with_the_same_wires()
+        self.route = self.route or joining.rewired()
         return self.route is not None
 
     def before(self, bundles: Collection[str]) -> Wiring:

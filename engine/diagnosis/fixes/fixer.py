@@ -12,6 +12,7 @@ from ..attempts import Attempt, attempt
 from ..edits import applied
 from ..merging import by_provider
 from ..model import Cause, Edit, Fix
+from ..routes import on_one_route
 from ..what_if import WhatIf
 from .code import Code
 from .first_choices import detours
@@ -19,7 +20,6 @@ from .for_conflicts import plans_for_conflict
 from .for_missing import plans_for_missing
 from .plans import Plan, rank, table
 from .requirements import both_widenings
-from .routes import on_one_route
 
 _MOST = 4
 _MOST_ROUNDS = 6

@@ -2,10 +2,10 @@
 
 from collections.abc import Sequence
 
-from ....facts.relations import BundleFacts, declarer
-from ...resolution.problem import Wiring
-from ..missing import Doom
-from ..model import Cause
+from ...facts.relations import BundleFacts, declarer
+from ..resolution.problem import Wiring
+from .missing import Doom
+from .model import Cause
 
 
 def on_one_route(
