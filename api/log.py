@@ -3,7 +3,7 @@
 from contextlib import suppress
 from functools import cache
 
-from .engine.clock import progress, time_limit
+from .engine.clock import no_time_limit, progress, time_limit
 from .engine.diagnosis.model import Diagnosis
 from .engine.diagnosis.well_known import read_hints
 from .engine.log.confirming import Checker
@@ -37,7 +37,8 @@ def explain_log(
         with suppress(OutOfTime):  # what the log says is an answer in itself
             _ask(repository, answers, fixes)
     problem = repository._problem
-    return LogReport(found, answers, (*problem.hints, *added), problem.facts)
+    with no_time_limit():
+        return LogReport(found, answers, (*problem.hints, *added), problem.facts)
 
 
 def _ask(repository: Repository, answers: list[Answer], fixes: bool) -> None:

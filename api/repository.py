@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, NoReturn
 
-from .engine.clock import progress, time_limit
+from .engine.clock import no_time_limit, progress, time_limit
 from .engine.datalog.evaluation import check_engine
 from .engine.resolution.known import KnownWiring
 from .engine.resolution.problem import Problem, Wiring
@@ -138,6 +138,7 @@ class Repository(KnowledgeBase):
                 others = list(alternatives(diagnosis, self._inventory.environment))
             except OutOfTime:
                 diagnosis, others = diagnosis._replace(out_of_time=True), []
+        with no_time_limit():
             return Explanation(diagnosis, fixes, others, self._selected)
 
     def verify(self, wiring: WiringSource, *, timeout: float | None = None) -> "Verification":

@@ -4,7 +4,7 @@ import os
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
 
-from .engine.clock import progress, time_limit
+from .engine.clock import no_time_limit, progress, time_limit
 from .engine.datalog.evaluation import check_engine
 from .engine.karaf.prerequisites import failing_prerequisites
 from .engine.rulebook import check_model
@@ -92,4 +92,5 @@ def _no_selection(pool: Pool, fixes: bool) -> NoSelection:
     failure, others = explain(pool, fixes), []
     with suppress(OutOfTime):
         others = list(alternatives(failure.diagnosis, pool.request.inventory.environment))
-    return NoSelection(pool.request, failure, others)
+    with no_time_limit():
+        return NoSelection(pool.request, failure, others)

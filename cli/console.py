@@ -9,6 +9,7 @@ from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from typing import Any, TextIO
 
+from ..engine.clock import no_time_limit
 from ..facts.installations.model import READ_AS
 from ..facts.model import Bundle, Notice
 from ..reports.crashes import crash_message, crash_summary, crash_traceback
@@ -84,6 +85,7 @@ class Console:
             sys.stdout.writelines([_encodable(text, sys.stdout), "\n"])
         sys.stdout.flush()
 
+    @no_time_limit()  # what was known when time ran out is an answer, and putting it into words may ask the rules
     def show(self, result: Result | Table, format_: str) -> None:
         if format_ == "json":
             data = result.records() if isinstance(result, Table) else result.to_dict()
@@ -133,6 +135,7 @@ class Console:
         held, self._held = self._held, []
         self.notices(dict.fromkeys(held), concern)
 
+    @no_time_limit()
     def focus(self, answer: Result, bundles: Sequence[Bundle] = ()) -> None:
         """For an answer that is about some of the bundles only."""
         self.answering = True

@@ -2,7 +2,6 @@
 
 import argparse
 
-from ..engine.clock import no_time_limit
 from ..facts.errors import OutOfTime
 from ..reports.resolution.resolution import Resolution, caveat_of, wires_of
 from ..repository import known_resolution
@@ -36,8 +35,7 @@ def _shown(resolution: Resolution | None, args: argparse.Namespace, console: Con
         return False
     console.answering = True
     wires_alone = args.wires and args.format in ("table", "csv")
-    with no_time_limit():
-        console.show(wires_of(resolution) if wires_alone else resolution, args.format)
+    console.show(wires_of(resolution) if wires_alone else resolution, args.format)
     if (wires_alone or args.format != "table") and (caveat := caveat_of(resolution)):
         console.say(f"note: {caveat}")
     return True

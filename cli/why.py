@@ -21,6 +21,7 @@ def run(args: argparse.Namespace, console: Console) -> int:
     repository = options.supposed_repository(args, console)
     explanation = repository.why(options.bundle(args, console, repository), fixes=not args.no_fixes)
     console.assumed.clear()  # an explanation ends with that line itself
+    console.answering = True
     console.focus(explanation, inventory_of(repository).bundles)
     console.show(explanation, args.format)
     if not explanation.complete:

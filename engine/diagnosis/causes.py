@@ -198,5 +198,5 @@ def _ways_round(what_if: WhatIf, problem: Problem, conflict: Cause, chains: Chai
         if (causes := [cause for cause in doom.causes(declarer(capability)) if (cause.subject,) not in waived])
     )
     for lead, causes in islice(ways, None if what_if.is_small else _MOST_WAYS_IN_A_LARGE_PART):
-        if what_if.resolves(supposing_fixed(problem, causes)):
+        if what_if.resolves(supposing_fixed(problem, causes), rewiring=False):
             yield from (cause._replace(path=lead + cause.path, verdict=conflict.verdict) for cause in causes)

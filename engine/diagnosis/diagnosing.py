@@ -1,7 +1,7 @@
 """Why a bundle does or does not resolve."""
 
 from collections.abc import Iterator
-from functools import partial
+from itertools import islice
 
 from ...facts.errors import OutOfTime
 from ..installations.left_unresolved import left_unresolved
@@ -19,6 +19,7 @@ from .routes import on_one_route
 from .what_if import WhatIf
 
 _MOST_IN_A_CONTEXT = 150  # bundles; among more, each further diagnosis would cost a whole search
+_MOST_FURTHER_CONFLICTS = 4
 _OF_A_MANIFEST = {"widen", "amend", "import", "add-import"}
 
 
@@ -40,7 +41,7 @@ def diagnose(problem: Problem, wiring: Wiring | None, bundle: str, fixes: bool =
             causes.append(cause._replace(split=split_kind(posed.facts, cause, code)))
         # With a cause that is not proved, an edit could get the credit for what other wires did.
         if fixes and all(not cause.unproved or is_stale(posed.facts, cause, bundle) for cause in causes):
-            for fix in Fixer(what_if, code, partial(_remaining_causes, what_if)).fixes(causes):
+            for fix in Fixer(what_if, code, _RemainingCauses(what_if)).fixes(causes):
                 found.append(fix)
     except OutOfTime:
         if not causes:
@@ -74,18 +75,28 @@ def _of_a_resolved_bundle(what_if: WhatIf, code: Code, fixes: bool) -> Diagnosis
     return Diagnosis(problem, bundle, (), dropped(problem, wiring, bundle), offered, hazards=found)
 
 
-def _remaining_causes(before: WhatIf, edited: Problem) -> list[Cause]:
-    """What is missing, or else the conflicts. In a large part, only those within the bundle's own context."""
-    bundle = before.bundle
-    if bundle in (doom := Doom(edited)):
-        return on_one_route(edited.facts, doom, bundle, doom.causes(bundle))
-    if not before.is_small:
-        edited = edited.only(edited.facts.bundles.keys() - doom.bundles)
-        edited = edited.only(Links(edited.facts).context([bundle]))
-        if len(edited.facts.bundles) > _MOST_IN_A_CONTEXT:
-            return []
-    what_if = WhatIf(edited, bundle)
-    return [] if bundle in what_if.wiring.resolved else list(causes_of(what_if, what_if.doom))
+class _RemainingCauses:
+    """What is missing after an edit, or else the conflicts.
+
+    In a large part those cost as much as the first diagnosis did. So they are looked for once, only within the bundle's
+    own context, and only the first few.
+    """
+
+    def __init__(self, before: WhatIf) -> None:
+        self._before, self._has_searched = before, False
+
+    def __call__(self, edited: Problem) -> list[Cause]:
+        bundle, most = self._before.bundle, None
+        if bundle in (doom := Doom(edited)):
+            return on_one_route(edited.facts, doom, bundle, doom.causes(bundle))
+        if not self._before.is_small:
+            edited = edited.only(edited.facts.bundles.keys() - doom.bundles)
+            edited = edited.only(Links(edited.facts).context([bundle]))
+            if self._has_searched or len(edited.facts.bundles) > _MOST_IN_A_CONTEXT:
+                return []
+            self._has_searched, most = True, _MOST_FURTHER_CONFLICTS
+        what_if = WhatIf(edited, bundle)
+        return [] if bundle in what_if.wiring.resolved else list(islice(causes_of(what_if, what_if.doom), most))
 
 
 def causes_of(what_if: WhatIf, doom: Doom) -> Iterator[Cause]:

@@ -50,7 +50,7 @@ class Joining:
             return None
         if possible_wires(self._problem.only(self.context).facts, self.context).total() > _MOST_WIRES_IN_A_CONTEXT:
             raise TooLarge
-        return self._rewired([self._bundle])
+        return self._rewired([self._bundle], share=0.25)
 
     def rewired(self, nearby: bool = False) -> Wiring | None:
         """Only the bundles are kept. If `nearby`, so are all wires outside its context. None proves nothing."""
@@ -63,11 +63,11 @@ class Joining:
             return None if nearby else self._rewired([self._bundle, *self._kept])
         return None
 
-    def _rewired(self, wanted: list[str]) -> Wiring | None:
+    def _rewired(self, wanted: list[str], share: float = 1) -> Wiring | None:
         posed = self._problem.only([*self.context, *wanted]).starting_from(self._wiring)
         search = Search(posed.supposing(wanted=column(wanted)), "forbid", "rank", limited=True)
         search.stop_ranking()
-        return search.find(budget=Budget(len(posed.facts.bundles)))
+        return search.find(budget=Budget(len(posed.facts.bundles), share))
 
     def _providers(self, most: int, bundle: str) -> Iterator[str]:
         facts = self._problem.facts

@@ -53,12 +53,12 @@ class WhatIf:
         facts = self.part.facts
         return not self.part.separable or self.part.exact or effort(facts, facts.bundles) <= _SMALL
 
-    def resolves(self, supposed: Problem) -> bool:
+    def resolves(self, supposed: Problem, rewiring: bool = True) -> bool:
         """In the bundle's part, under further suppositions. In a large part, no proves nothing."""
         if self.is_small:
             return self.bundle in best_or_empty(supposed).resolved
         joining = Joining(supposed, self.bundle, self.wiring)
-        return bool(joining.with_the_same_wires() or joining.rewired(nearby=True))
+        return bool(joining.with_the_same_wires() or (rewiring and joining.rewired(nearby=True)))
 
     def resolves_once_supplied(self, supposed: Problem) -> bool:
         """As `resolves`, in a large part in which what is missing is waived. The fixes can then follow its `route`."""

@@ -30,12 +30,14 @@ class TooLarge(Exception):
 class Budget:
     """Of conflicts, and of the unsat cores by which the solver proves a wiring best."""
 
-    def __init__(self, bundles: int) -> None:
+    def __init__(self, bundles: int, share: float = 1) -> None:
+        """A search that is one of many gets only a `share` of the conflicts."""
         self.cores = _SPARE_CORES + bundles
+        self._share = share
         self._spent = 0
 
     def conflicts_left(self, atoms: int) -> int:
-        return max(_CONFLICTS_TIMES_ATOMS // max(atoms, 1_000), _FEWEST_CONFLICTS) - self._spent
+        return int(self._share * max(_CONFLICTS_TIMES_ATOMS // max(atoms, 1_000), _FEWEST_CONFLICTS)) - self._spent
 
     def spend(self, conflicts: int) -> None:
         self._spent += conflicts

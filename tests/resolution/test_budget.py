@@ -3,6 +3,8 @@
 import json
 import subprocess
 import sys
+import time
+from types import SimpleNamespace
 
 import pytest
 import shapes
@@ -13,9 +15,11 @@ from sweeps import quick_then_sweep
 from tangles import BASIC, EVERYTHING, tangle
 
 import whywire
-from whywire.engine.diagnosis import what_if
+from whywire.engine import clock
+from whywire.engine.diagnosis import diagnosing, what_if
 from whywire.engine.diagnosis.diagnosing import diagnose
 from whywire.engine.diagnosis.edits import applied
+from whywire.engine.diagnosis.fixes import plans
 from whywire.engine.resolution import budget, resolving, search, stages
 from whywire.engine.resolution.checking import violations
 from whywire.engine.resolution.problem import column
@@ -206,3 +210,16 @@ def test_a_fix_in_a_large_part_supplies_the_provider_that_has_no_conflict(monkey
     )
     [fix, *_] = diagnose(posed, None, "app@1.0.0").fixes
     assert {each.name for edit in fix.edits for each in edit.about} == {"old.a", "other.b"}
+
+
+@pytest.mark.parametrize("format_", ["table", "json"])
+def test_the_causes_that_why_knows_when_time_runs_out_are_printed(run, tmp_path, monkeypatch, format_):
+    def conflicts(*_):
+        monkeypatch.setattr(clock, "time", SimpleNamespace(monotonic=lambda: time.monotonic() + 1000))
+        clock.check_time()
+
+    monkeypatch.setattr(diagnosing, "conflicts", conflicts)
+    plans.table.cache_clear()
+    write(tmp_path, manifest("a", imports="org.slf4j,org.slf4j.spi,javax.xml.bind"))
+    status, out, _ = run("why", "a", tmp_path, "--timeout", "500", "--format", format_)
+    assert (status, "org.slf4j.spi" in out) == (3, True)
