@@ -155,7 +155,7 @@ class Site:
         return proved, wires, doubtful.union(left)
 
     def _lacking(self, wiring: Wiring) -> set[str]:
-        shared, _ = self._facts.keeping(self._not_greedy).sharing(())
+        shared, _ = self._facts.keeping(self._not_greedy).sharing(frozenset())
         return {
             key for (key,) in _tables({"resolved": column(wiring.resolved), "wire": wiring.wires}, shared)["lacking"]
         }
@@ -165,7 +165,7 @@ class Site:
         if not (patches := patches_among(self._facts)):
             return set()
         greedy = (key for key, each in self._facts.requirements.items() if is_greedy(each) and not each.deferred)
-        shared, _ = self._facts.keeping(greedy).sharing(())
+        shared, _ = self._facts.keeping(greedy).sharing(frozenset())
         given = {"patch": column(patches), "greedy": column(shared.requirements)}
         return {key for (key,) in _tables(given, shared)["may_have_patch"]}
 
