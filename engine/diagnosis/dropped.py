@@ -1,6 +1,9 @@
 """The optional requirements of a resolved bundle that are not wired."""
 
+from collections import defaultdict
+
 from ...facts.relations import declarer
+from ..resolution.changes import affected_part
 from ..resolution.checking import violations
 from ..resolution.problem import Problem, Wiring
 from .model import Dropped, NearMiss
@@ -19,18 +22,22 @@ def dropped(problem: Problem, wiring: Wiring, *bundles: str) -> tuple[Dropped, .
         "dropped_because", "on_offer", *BARS, wiring=wiring.only(nearby), topics=["diagnosis/dropped.dl"]
     )
     reasons = {requirement: (space, reason) for space, requirement, reason in sorted(found["dropped_because"])}
+    on_offer: dict[str, list[tuple[str, str]]] = defaultdict(list)
+    for key, supplier, capability in sorted(found["on_offer"]):
+        on_offer[key].append((supplier, capability))
     results = []
     for key in (key for key in own if key in reasons):
         space, reason = reasons[key]
         if reason == "missing":
             results.append(Dropped(key, reason, near_misses(facts, key, found)))
             continue
-        offers = sorted(offer[1:] for offer in found["on_offer"] if offer[0] == key)
+        offers = on_offer[key]
         providers = tuple(NearMiss(reason, match) for match in [offer[1] for offer in offers] or facts.matches[key])
         broken = []
         if reason == "conflict":
             supplier, capability = offers[0]
             with_it = wiring._replace(wires=wiring.wires | {(space, key, supplier, capability)})
-            broken = sorted(violations(problem.only(wiring.resolved), with_it))
+            part = affected_part(facts, with_it, [space])
+            broken = sorted(violations(problem.only(part.resolved), part))
         results.append(Dropped(key, reason, providers, tuple(broken)))
     return tuple(results)

@@ -21,10 +21,15 @@ def changed_part(facts: BundleFacts, before: Wiring, after: Wiring, also: Iterab
     changed = set(before.resolved ^ after.resolved)
     for space, requirement, provider, _ in before.wires ^ after.wires:
         changed.update([space, provider] if facts.requirements[requirement].namespace == HOST else [space])
+    return affected_part(facts, after, changed, also)
+
+
+def affected_part(facts: BundleFacts, wiring: Wiring, changed: Iterable[str], also: Iterable[str] = ()) -> Wiring:
+    """Likewise, where it is known whose wires have changed."""
     requirers: dict[str, set[str]] = defaultdict(set)
-    for space, _, provider, _ in after.wires:
+    for space, _, provider, _ in wiring.wires:
         requirers[provider].add(space)
     affected = [*reachable(changed, requirers.__getitem__), *also]
-    if 2 * len(affected) > len(after.resolved):
-        return after
-    return after.only(after.reach(facts, [facts.system, *affected]))
+    if 2 * len(affected) > len(wiring.resolved):
+        return wiring
+    return wiring.only(wiring.reach(facts, [facts.system, *affected]))
