@@ -15,7 +15,7 @@ from ..resolution.problem import Problem, Wiring, column
 from ..resolution.resolving import extended_wiring
 from ..resolution.search import Search
 
-_MOST_WIRES_IN_A_CONTEXT = 20_000
+MOST_WIRES_IN_A_CONTEXT = 20_000
 
 
 class Joining:
@@ -48,7 +48,7 @@ class Joining:
         """A wiring of the context alone. None proves that there is none. Raises OutOfSteps or TooLarge."""
         if self._bundle not in self.viable:
             return None
-        if possible_wires(self._problem.only(self.context).facts, self.context).total() > _MOST_WIRES_IN_A_CONTEXT:
+        if possible_wires(self._problem.only(self.context).facts, self.context).total() > MOST_WIRES_IN_A_CONTEXT:
             raise TooLarge
         return self._rewired([self._bundle], share=0.25)
 

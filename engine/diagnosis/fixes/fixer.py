@@ -20,6 +20,7 @@ from .for_conflicts import plans_for_conflict
 from .for_missing import plans_for_missing
 from .plans import Plan, rank, table
 from .requirements import both_widenings
+from .widening import least_widening
 
 _MOST = 4
 _MOST_ROUNDS = 6
@@ -49,7 +50,7 @@ class Fixer:
         groups = self._plans(self._problem, needed)
         candidates: list[tuple[Plan, list[tuple[Cause, Plan]]]] = [(plan, []) for plan in self._real(causes)]
         has_provider = bool(candidates)
-        candidates += _combinations(groups)
+        candidates += self._candidates(groups)
         told: list[Fix] = []
         found: list[str] = []
         most = _MOST if self._what_if.is_small else _MOST_IN_A_LARGE_PART
@@ -96,6 +97,21 @@ class Fixer:
             is_checked = linkage.checked and not any(edit.supposed for edit in edits)
             fix = fix._replace(checked=is_checked, broken=linkage.broken, rejected=bool(linkage.broken))
         return fix if fix.rejected else fix._replace(detours=detours(outcome, self._bundle))
+
+    def _candidates(self, groups: list[tuple[Cause, list[Plan]]]) -> list[tuple[Plan, list[tuple[Cause, Plan]]]]:
+        """For several conflicts, one search widens far fewer ranges than their own plans do together."""
+        combined, causes = list(_combinations(groups)), [cause for cause, _ in groups]
+        if len(causes) < 2 or not all(cause.kind in ("uses", "substitution") and not cause.split for cause in causes):
+            return combined
+        others = [key for cause in causes for key in cause.others]
+        if not (least := least_widening(self._problem, self._bundle, self._what_if.wiring, others)):
+            return combined
+        size = len(_joined(least.edits))
+        rest = [
+            (plan._replace(last_resort=plan.sort in ("own", "other") and len(_joined(plan.edits)) > size), parts)
+            for plan, parts in combined
+        ]
+        return sorted([(least, []), *rest], key=lambda each: rank(each[0].sort))
 
     def _own_removal(self, edits: Sequence[Edit]) -> tuple[Edit, ...]:
         """If the bundle itself is to go, nothing else about it needs a fix."""
@@ -148,11 +164,7 @@ class Fixer:
                 break
             if not persist or self._tries_left <= 0:
                 return None
-            problem = applied(self._problem, edits)
-            groups = self._plans(problem, self._causes_in(problem))
-            fresh = [[each for each in plans if each not in used and not each.only_to_reject] for _, plans in groups]
-            more = [_of_sort(plans, plan.sort) for plans in fresh if plans]
-            if not more:
+            if not (more := self._further(applied(self._problem, edits), plan.sort, used)):
                 return None
             used += more
             spare += more
@@ -163,6 +175,14 @@ class Fixer:
             if fewer and fewer != edits and self._is_promising(edits) and self._is_promising(fewer):
                 edits, used = fewer, [other for other in used if other is not part]
         return self.tried(edits) or self.tried(whole)
+
+    def _further(self, edited: Problem, sort: str, used: Sequence[Plan]) -> list[Plan]:
+        """For the causes that remain. In a large part a search for ranges to widen costs less than finding those."""
+        if not self._what_if.is_small and (least := least_widening(edited, self._bundle, self._what_if.wiring)):
+            return [least]
+        groups = self._plans(edited, self._causes_in(edited))
+        fresh = [[each for each in plans if each not in used and not each.only_to_reject] for _, plans in groups]
+        return [_of_sort(plans, sort) for plans in fresh if plans]
 
     def _is_promising(self, edits: Sequence[Edit]) -> bool:
         made = self._attempt(edits)
