@@ -106,7 +106,7 @@ class Fixer:
         others = [key for cause in causes for key in cause.others]
         if not (least := least_widening(self._problem, self._bundle, self._what_if.wiring, others)):
             return combined
-        size = len(_joined(least.edits))
+        size = len(_joined(least.edits)) if self._what_if.is_small else 0  # in a large part, an alternative costs much
         rest = [
             (plan._replace(last_resort=plan.sort in ("own", "other") and len(_joined(plan.edits)) > size), parts)
             for plan, parts in combined
