@@ -30,6 +30,9 @@ class Matcher:
         name, namespace = requirement.name, requirement.namespace
         if not name or "*" in name or namespace in self._has_typed_names:
             return self._by_namespace.get(namespace, [])
+        return self.named(namespace, name)
+
+    def named(self, namespace: str, name: str) -> list[str]:
         return self._by_name.get((namespace, name), [])
 
     def lookalikes(self, namespace: str, name: str) -> list[tuple[str, list[str]]]:

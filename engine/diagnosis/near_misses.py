@@ -5,7 +5,8 @@ from difflib import SequenceMatcher
 
 from ...facts.filter import Filter, escape
 from ...facts.manifests.slips import slip_in, unparsed
-from ...facts.model import BUNDLE, HOST, PACKAGE, Capability, Requirement, narrowed, version_attribute
+from ...facts.model import BUNDLE, HOST, IDENTITY, PACKAGE, Capability, Requirement, narrowed, version_attribute
+from ...facts.p2.feature_ids import as_feature
 from ...facts.relations import BundleFacts, declarer
 from ...facts.version import ANY_VERSION
 from ..datalog.syntax import Relations
@@ -86,6 +87,8 @@ def _under_another_name(facts: BundleFacts, key: str) -> Iterator[NearMiss]:
     if namespace == PACKAGE and top in ("javax", "jakarta"):
         other = "jakarta" if top == "javax" else "javax"
         yield from (NearMiss("jakarta", c) for c in named(PACKAGE, f"{other}.{rest}") if declarer(c) != facts.system)
+    elif namespace == IDENTITY:
+        yield from (NearMiss("feature", c) for c in named(IDENTITY, *as_feature(name)))
     elif namespace == "osgi.contract":
         yield from (NearMiss("contract", c) for c in named(PACKAGE, *contract_packages(name)))
     elif namespace in (BUNDLE, HOST) and "." in name:

@@ -1,6 +1,6 @@
 """Changes to a question with which there is a plan. Published metadata cannot be edited, so no fix edits any."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from typing import NamedTuple
 
@@ -22,7 +22,7 @@ _JAVAS = (8, 11, 17, 21, 25)
 
 
 class Change(NamedTuple):
-    kind: str  # platform, java, install, upgrade, downgrade, drop or add-site
+    kind: str  # platform, java, install, respell, upgrade, downgrade, drop or add-site
     value: str = ""  # the platform, the Java or the other version
     roots: tuple[Root, ...] = ()  # those that are added, replaced or left out
     missing: tuple[Requirement, ...] = ()  # what a further site would have to provide. None is known to
@@ -57,6 +57,9 @@ def changes(question: Question, diagnosis: Diagnosis, options: LoadOptions) -> I
         sets = (tuple(dict.fromkeys(_to_add(question, cause, scope) for cause in undrawn)) for scope in (True, False))
         yield from first((Change("install", roots=added), with_roots((), added)) for added in dict.fromkeys(sets))
     roots = applicable_roots(question, Resources(question))
+    if respelt := _respelt(question, roots, causes):
+        change = Change("respell", roots=(*respelt, *respelt.values()))
+        yield from first([(change, with_roots(respelt, respelt.values()))])
     involved = [[root for n, root in enumerate(roots) if _involves(cause, n)] for cause in causes]
     in_all = [root for root in reversed(involved[0]) if all(root in each for each in involved)][:_MOST_TRIED]
     for root in in_all:
@@ -70,6 +73,18 @@ def changes(question: Question, diagnosis: Diagnosis, options: LoadOptions) -> I
         left = {root.installed for root in roots if root not in dropped}
         if dropped and left == {root.installed for root in roots}:
             yield from first([(Change("drop", roots=dropped), with_roots(dropped))])
+
+
+def _respelt(question: Question, roots: Sequence[Root], causes: Iterable[Cause]) -> dict[Root, Root]:
+    """Each root that no unit has as its id, and the same with the id that was probably meant."""
+    meant = {
+        cause.subject: question.sites.units[declarer(miss.capability)].name
+        for cause in causes
+        for miss in cause.near_misses[:1]
+        if miss.kind in ("feature", "spelling")
+    }
+    keyed = ((root, requirement_key(APPLICATION, number)) for number, root in enumerate(roots))
+    return {root: root._replace(name=meant[key]) for root, key in keyed if key in meant and not root.installed}
 
 
 def _is_of_the_jdk(requirement: Requirement) -> bool:

@@ -4,7 +4,8 @@ from collections.abc import Callable, Collection, Iterable, Iterator
 from functools import cached_property
 from typing import Any
 
-from ...facts.model import Bundle, Requirement
+from ...facts.model import IDENTITY, Bundle, Requirement
+from ...facts.p2.feature_ids import as_feature
 from ...facts.relations import BundleFacts, declarer, requirement_key
 from ...facts.selection.model import APPLICATION, INSTALLED, Request, is_greedy
 from ..clock import check_time
@@ -41,6 +42,7 @@ class Pool:
             if not requirement.name or "*" in requirement.name:
                 return matches
             alike = [] if matches else matcher.lookalikes(requirement.namespace, requirement.name)
+            alike += [(n, matcher.named(IDENTITY, n)) for n in as_feature(requirement.name) if not matches]
             return [*matcher.namesakes(requirement), *(key for _, keys in alike for key in keys)]
 
         keys = self._reached(nearly, also)

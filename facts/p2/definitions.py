@@ -17,10 +17,10 @@ from ..model import Notice
 from ..notices import Notify
 from ..selection.model import exactly
 from ..version import ANY_VERSION, ZERO, Version, VersionRange, parse_range, parse_version
+from .feature_ids import FEATURE_SUFFIX
 from .model import Root
 
 UNREAD = "p2-location"  # the kind of notice
-_GROUP = ".feature.group"
 
 
 class Definition(NamedTuple):
@@ -74,7 +74,7 @@ def _product(product: Element) -> Definition:
     kind = product.attributes.get("type") or ("features" if product.attributes.get("useFeatures") == "true" else "")
     features = _within(product, "features", "feature") if kind in ("features", "mixed") else []
     plugins = _within(product, "plugins", "plugin") if kind != "features" else []
-    return Definition([*(_root(each, _GROUP) for each in features), *map(_root, plugins)], [])
+    return Definition([*(_root(each, FEATURE_SUFFIX) for each in features), *map(_root, plugins)], [])
 
 
 def _within(parent: Element, block: str, name: str) -> list[Element]:

@@ -11,6 +11,7 @@ from ..filter import parse_filter
 from ..loading import Inventory
 from ..model import ENVIRONMENT, IDENTITY, Bundle, Capability, Notice, Requirement
 from ..selection.model import GREEDY, INSTALLED, Request, exactly
+from .feature_ids import as_feature
 from .model import UNIT_NAMESPACE, UNITS, Metadata, Question, Required, Root, Sites, Unit
 from .relations import conflict_relations
 from .resources import Resources, asked_by, filter_for
@@ -82,13 +83,15 @@ def _near(sites: Sites, resources: Resources, names: list[str]) -> set[Unit]:
 
 def _alike(name: str, ids: dict[str, list[Unit]]) -> list[Unit]:
     names = [each for each in ids if abs(len(each) - len(name)) <= 2]
-    return [unit for each in get_close_matches(name, names, 1, 0.9) for unit in ids[each]]
+    meant = [each for each in as_feature(name) if each in ids] or get_close_matches(name, names, 1, 0.9)
+    return [unit for each in meant for unit in ids[each]]
 
 
 def whole_site(question: Question, notices: Iterable[Notice]) -> Inventory:
-    """Every unit, as if it were installed, and with no patch applied."""
+    """Every unit, as if it were installed, and with no patch applied. They go by id, as p2 writes them in no order."""
     resources = Resources(question)
-    units = [resources.resource(unit) for unit in question.sites.units.values() if unit.provided]
+    by_id = sorted(question.sites.units.values(), key=lambda unit: unit.name)
+    units = [resources.resource(unit) for unit in by_id if unit.provided]
     if left := len(question.sites.units) - len(units):
         message = (
             f"{left:,} of its units provide nothing, not even their ids, so no plan has them and they are not listed"

@@ -8,10 +8,11 @@ from typing import TYPE_CHECKING, Any
 from ...engine.batch.analysis import Analysis
 from ...engine.batch.ranking import LEADING
 from ...facts.model import Notice
-from ..english import counted
+from ..english import counted, one_line
 from ..environment.assumed import assumed_line
 from ..folders import replacing_folder
 from ..kernel.order import StartOrder
+from ..p2.features import features_sentence
 from ..p2.nouns import how_many, noun_for
 from ..resolution.resolution import Resolution
 from ..result import Result
@@ -138,6 +139,7 @@ class Report(Result):
             "summary": self._in_words(),
             "noun": self._noun,
             "verb": self._verb,
+            "features": features_sentence(self._analysis),
             "assumed": self._assumed(),
             "causes": causes,
             "lower_bounds": _LOWER_BOUNDS * any(not (each["blocks_exact"] and each["mends_exact"]) for each in causes),
@@ -164,14 +166,15 @@ class Report(Result):
         return f"{headline} {blocked}, by {counted(summary['root_causes'], 'root cause')}."
 
     def _text(self) -> str:
+        lead = "\n".join(filter(None, [self._headline(), one_line(features_sentence(self._analysis))]))
         if not self._analysis.ranking.ranked:
-            return self._headline()
+            return lead
         causes = self._tables["root_causes"].records()
         shown = [
             (each["rank"], _count(each, "blocks"), _count(each, "mends"), each["remedy"])
             for each in causes[:_CAUSES_IN_WORDS]
         ]
-        lines = [self._headline(), "", Table(("rank", "blocks", "fixes", "remedy"), shown).text()]
+        lines = [lead, "", Table(("rank", "blocks", "fixes", "remedy"), shown).text()]
         if not all(each["blocks_exact"] and each["mends_exact"] for each in causes[:_CAUSES_IN_WORDS]):
             lines.append(_LOWER_BOUNDS)
         mends, breaks, exact = self._analysis.ranking.leading

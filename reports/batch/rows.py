@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from ...engine.batch.analysis import Analysis
 from ...engine.batch.root_causes import RootCause
 from ...engine.diagnosis.model import Cause, Edit
+from ...facts.model import IDENTITY
 from ...facts.relations import BundleFacts, declarer
 from ..diagnosis.causes import (
     cause_kind,
@@ -16,6 +17,8 @@ from ..diagnosis.causes import (
     near_miss_sentence,
     qualified_sentence,
     step_record,
+    undrawn_providers,
+    undrawn_sentence,
 )
 from ..diagnosis.explanation_text import dropped_sentence
 from ..diagnosis.fixes import edit_sentence, fix_record, supply_sentence
@@ -66,11 +69,13 @@ def root_in_words(facts: BundleFacts, root: RootCause) -> tuple[str, str, str, s
         impossible = f"Drop or correct the requirement of {asked_for(root.wanted)}"
         remedy = supply_sentence(root.wanted) if root.provider else impossible
         if root.provider and facts.bundles[first.bundle].kind == "unit":
-            undrawn = [label(declarer(miss.capability)) for miss in first.near_misses if miss.kind == "hidden"]
             remedy = f"Add a site that provides {asked_for(root.wanted)}"
-            if undrawn:
-                remedy = f"Install {undrawn[0]} as well: the requirement is not greedy, so it brings nothing in"
-        message = fault_in_the_manifest(root.wanted, _some_bundles(root)) or lack_sentence(root.wanted)
+            if undrawn := undrawn_providers(facts, first):
+                which = "a provider of " * (root.wanted.namespace != IDENTITY) + asked_for(root.wanted)
+                which = label(undrawn[0]) if len(undrawn) == 1 else which
+                remedy = f"Install {which} as well: the requirement is not greedy, so it brings nothing in"
+        lack = undrawn_sentence(facts, first) or lack_sentence(root.wanted)
+        message = fault_in_the_manifest(root.wanted, _some_bundles(root)) or lack
         return kind, subject(root.wanted), message, _remedy_sentence(facts, root.remedy) or remedy
     about = facts.bundles[first.subject].name if first.subject in facts.bundles else cause_subject(facts, first)
     more = f" (and {counted(len(root.causes) - 1, 'more such conflict')})" if len(root.causes) > 1 else ""

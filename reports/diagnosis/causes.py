@@ -67,6 +67,18 @@ def lack_sentence(requirement: Requirement) -> str:
     return _LACKS.get(requirement.namespace, "nothing provides {}").format(asked_for(requirement))
 
 
+def undrawn_providers(facts: BundleFacts, cause: Cause) -> list[str]:
+    """The units that would meet the missing requirement, if it were greedy."""
+    providers = (declarer(miss.capability) for miss in cause.near_misses if miss.kind == "hidden")
+    return [key for key in dict.fromkeys(providers) if facts.bundles[key].kind == "unit"]
+
+
+def undrawn_sentence(facts: BundleFacts, cause: Cause) -> str:
+    return (
+        f"nothing brings in {asked_for(facts.requirements[cause.subject])}" if undrawn_providers(facts, cause) else ""
+    )
+
+
 @marked(CAUSE)
 def cause_sentence(facts: BundleFacts, cause: Cause, asked: str = "") -> str:
     """A clause that can follow "X cannot resolve:". The bundle that is `asked` about is "it"."""
@@ -77,7 +89,7 @@ def cause_sentence(facts: BundleFacts, cause: Cause, asked: str = "") -> str:
             return said
         if said := fault_in_the_manifest(requirement, who):
             return said
-        lack = lack_sentence(requirement)
+        lack = undrawn_sentence(facts, cause) or lack_sentence(requirement)
         return f"{lack}, which {who} needs" if requirement.namespace != NATIVE else f"in {label(cause.bundle)} {lack}"
     if cause.kind == "uses" and len(cause.sides) == 2:
         ends = [side[-1] for side in cause.sides if side]
@@ -230,6 +242,7 @@ def near_miss_sentence(facts: BundleFacts, miss: NearMiss) -> str:
     flaw = {
         "version": "" if capability.namespace == ENVIRONMENT else outside,
         "jakarta": f", the same API under its {'newer' if capability.name.startswith('jakarta') else 'older'} name",
+        "feature": ", which is how p2 names that feature",
         "contract": ", but declares no such contract",
         "renamed": ", and may be the same bundle under another name",
         "attribute": f", with no {attribute}" if value is None else f", with {attribute}={actual}",

@@ -81,6 +81,9 @@ def _sentence(change: Change) -> str:
         return f"Add a site that provides {listed(subjects)}"
     if change.kind == "install":
         return f"Install {listed(subjects, len(subjects))} with it"
+    if change.kind == "respell":
+        half = len(subjects) // 2
+        return f"Ask for {listed(subjects[half:], half)} in place of {listed(subjects[:half], half)}"
     if change.kind == "drop":
         steps = [f"{'uninstall' if root.installed else 'leave out'} {_typed(root)}" for root in change.roots]
         text = listed(steps, len(steps))

@@ -44,9 +44,41 @@ def test_a_missing_requirement_has_its_chain_and_names_the_references(tmp_path):
 
 def test_a_requirement_that_is_not_greedy_brings_nothing_in(tmp_path):
     answer = plan(tmp_path, "a", unit("a", needs("b", greedy=False)), unit("b"))
-    assert str(answer).startswith("There is no plan: ")
+    assert str(answer).startswith("There is no plan: nothing brings in unit:b, which unit:a 1.0.0 needs.")
     assert "not greedy" in str(answer)
     assert said(answer, "fixes") == ["Install unit:b/1.0.0 with it"]
+
+
+def test_a_report_names_no_provider_where_any_of_several_would_do(tmp_path):
+    units = unit("a", needs("b", greedy=False)), unit("b"), unit("b", version="2.0.0")
+    (cause,) = whywire.load(site(tmp_path, *units)).report().to_dict()["root_causes"]
+    assert (cause["message"], cause["remedy"].split(":")[1]) == ("nothing brings in unit:b", "b as well")
+
+
+@pytest.mark.parametrize(
+    ("typed", "meant"),
+    [
+        ("shop", "shop.feature.group"),
+        ("shop.feature", "shop.feature.group"),
+        ("shop.feature", "shop.feature.feature.group"),
+        ("shop.feature.group", "shop.feature.feature.group"),
+        ("shop.feature.feature.group", "shop.feature.group"),
+        ("shop.faeture.group", "shop.feature.group"),
+    ],
+)
+def test_a_root_that_is_nearly_a_features_id_is_corrected(tmp_path, typed, meant):
+    answer = plan(tmp_path, f"other {typed}", unit(meant), unit("other"))
+    assert f"Near miss: unit:{meant} 1.0.0" in str(answer)
+    assert said(answer, "fixes")[0] == f"Ask for unit:{meant} in place of unit:{typed}"
+
+
+def test_a_report_counts_the_features_and_names_those_that_are_blocked(tmp_path):
+    features = unit("z.feature.group", needs("gone")), unit("win.feature.group", when=WINDOWS), unit("a.feature.group")
+    report = whywire.load(site(tmp_path, *features, unit("b", needs("gone")))).report()
+    for text in (str(report), report.to_markdown(), report.to_html()):
+        assert "1 of 3 features can be installed. Blocked: unit:z.feature.group 1.0.0." in text
+    names = [each["name"] for each in report.to_dict()["bundles"]][1:]
+    assert names == sorted(names)
 
 
 @pytest.mark.parametrize("choice", [[], [unit("b", excludes("c"), version="2.0.0")]])
