@@ -94,3 +94,13 @@ def test_an_import_is_not_wired_to_its_own_host_where_equinox_would_then_see_a_c
     found = compare(write(tmp_path, manifest("h", requires="lib"), fragment, manifest("lib", exports="p"), user))
     assert found.ok, found
     assert found.ours.resolved == found.ours.bundles.keys()
+
+
+def test_a_fragments_import_does_not_displace_its_hosts_optional_import_of_its_own_export(tmp_path):
+    """No wire reads as a wire to the host itself, after which the user would see the fragment's p and lib's q."""
+    user = manifest("user", exports="q;version=1", requires="h;resolution:=optional")
+    host = manifest("h", exports="p;version=1", imports='q;version=2,p;version="[1,2)";resolution:=optional')
+    fragment = manifest("f", host="h", exports="p;version=2;uses:=q", imports="p;version=2")
+    found = compare(write(tmp_path, user, host, fragment, manifest("lib", exports="p;q;version=2")))
+    assert found.ok, found
+    assert found.ours.resolved == found.ours.bundles.keys()
