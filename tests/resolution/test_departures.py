@@ -3,9 +3,10 @@
 import pytest
 from judges import equinox
 from judges.comparison import compare
-from manifests import manifest, write
+from manifests import manifest, problem, write
 
 import whywire
+from whywire.engine.resolution.resolving import best_wiring
 
 RIVAL = manifest("rival", exports="p;version=2")
 FRAGMENT = manifest("f", host="h", exports="p;version=1", imports="p;version=2")
@@ -104,3 +105,14 @@ def test_a_fragments_import_does_not_displace_its_hosts_optional_import_of_its_o
     found = compare(write(tmp_path, user, host, fragment, manifest("lib", exports="p;q;version=2")))
     assert found.ok, found
     assert found.ours.resolved == found.ours.bundles.keys()
+
+
+def test_a_host_does_not_take_its_own_fragments_export_from_another_host():
+    """That would read as a wire to itself."""
+    posed = problem(manifest("h", "1"), manifest("h", "2", imports="p"), manifest("f", host="h", exports="p"))
+    chosen = best_wiring(posed)
+    (own,) = (wire for wire in chosen.wires if wire[0] == "h@2.0.0")
+    assert own[2] == "h@2.0.0"
+    across = chosen._replace(wires=chosen.wires - {own} | {(*own[:2], "h@1.0.0", own[3])})
+    found = [posed.derive("ambiguous_fragment", wiring=each)["ambiguous_fragment"] for each in (chosen, across)]
+    assert found == [set(), {("f@1.0.0",)}]
