@@ -14,6 +14,7 @@ from ..location import Location
 from ..manifests.requirements import checked_requirement
 from ..model import NATIVE, PACKAGE, Bundle, Notice, Requirement
 from ..notices import Notify, duplicate, ignore
+from ..relations import capability_key, requirement_key
 from .contents import bundle_at, label
 from .framework_info import FrameworkInfo, Module, parse_framework_info
 from .model import WIRED_DYNAMICALLY, Installation, SavedWiring
@@ -57,7 +58,8 @@ def read_state(file: File, notify: Notify) -> Installation:
             if bundles[owner].requirements[position].dynamic:
                 offer = bundles[capability.module].capabilities[capability.position]
                 bundles[owner], position = _with_dynamic_import(bundles[owner], offer.name)
-            asked, offered = f"{keys[owner]}/r{position}", f"{keys[capability.module]}/c{capability.position}"
+            asked = requirement_key(keys[owner], position)
+            offered = capability_key(keys[capability.module], capability.position)
             wires.add((keys[requirer.id], asked, keys[provider.id], offered))
     resolved = frozenset(keys[number] for number in info.resolved | {0} if number in keys)
     description = (
