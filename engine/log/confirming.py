@@ -85,6 +85,9 @@ class Checker:
             # Equinox lists a provider that does not resolve even where another one does, so that nothing is stopped.
             if failure.source == "equinox" and diagnosis.causes and {each.kind for each in way} == {"provided"}:
                 differences.append(way[0]._replace(kind="other-provider"))
+                # It gives each bundle's causes only once, and that may be on such a branch.
+                at_fault = {each.bundle for each in diagnosis.causes}
+                confirmed = confirmed or not (found or at_fault.isdisjoint(self._bundles(cause.resource)))
                 continue
             found = way + found
             major = [each for each in found if each.kind not in _MINOR]
@@ -99,7 +102,8 @@ class Checker:
             differences.insert(0, Difference("resolves", who, keys=(key,)))
         differences = [each for index, each in enumerate(differences) if each not in differences[:index]]
         kinds = {each.kind for each in differences}.difference(_MINOR)
-        return Check(None if kinds == {"no-cause"} else confirmed and not kinds, key, tuple(differences))
+        says_too_little = kinds == {"no-cause"} or not (kinds or confirmed)
+        return Check(None if says_too_little else not kinds, key, tuple(differences))
 
     def _on_the_way(self, cause: LoggedCause, diagnosis: Diagnosis) -> Iterator[Difference]:
         """Each requirement that leads to the cause must be here too, with no provider that resolves."""

@@ -90,6 +90,8 @@ def _report(tokens: Sequence[Token]) -> Iterator[Failure]:
             causes.append(cause._replace(path=path))
         elif token.kind == "hook":
             causes.append(LoggedCause("hook", who, path))
+        elif token.kind == "no-report" and len(levels) > 1:
+            levels.pop()  # it has no entries, and the next one of its requirer follows on the same line
     causes = [cause for cause in causes if _is_mandatory(cause.path)]
     if causes or (named and tokens[0].kind == "module") or deepest.path:
         yield Failure(root, tuple(causes) or (LoggedCause("unexplained", deepest.resource, deepest.path),), "equinox")

@@ -221,3 +221,35 @@ def test_a_hint_tells_the_jdks_packages_from_their_namesakes(package, kinds, wor
     hints = whywire.explain_log(io.StringIO(message)).to_dict()["failures"][0]["causes"][0]["hints"]
     assert [hint["kind"] for hint in hints] == kinds
     assert words in " ".join(hint["text"] for hint in hints)
+
+
+def equinox_says(*lines):
+    return "\n".join(["Could not resolve module: app [1]", *lines])
+
+
+def through(package, bundle):
+    return (
+        f"  Unresolved requirement: Import-Package: {package}\n"
+        f'    -> Export-Package: {package}; bundle-symbolic-name="{bundle}"; bundle-version="1.0.0"'
+    )
+
+
+def verdicts(tmp_path, text, *manifests):
+    found = whywire.explain_log(io.StringIO(text), whywire.load(write(tmp_path, *manifests))).to_dict()["failures"]
+    return [([cause["bundle"] for cause in each["causes"]], each["confirmed"]) for each in found]
+
+
+def test_what_follows_a_provider_with_no_report_is_about_its_requirer(tmp_path):
+    same_line = "         No resolution report for the bundle.  Unresolved requirement: Import-Package: gone"
+    text = equinox_says(through("p", "lib"), "       lib [2]", same_line)
+    found = verdicts(tmp_path, text, manifest("app", imports="p,gone"), manifest("lib", exports="p"))
+    assert found == [(["app"], True)]
+
+
+@pytest.mark.parametrize(("imports", "confirmed"), [("p,q", True), ("p,other", None)])
+def test_a_cause_on_a_branch_that_stops_nothing_never_contradicts_the_bundles(tmp_path, imports, confirmed):
+    """Equinox gives a bundle's causes only where it first meets that bundle."""
+    lines = through("p", "broken"), "       broken [2]", "         Unresolved requirement: Import-Package: gone"
+    others = manifest("broken", exports="p,q", imports="gone"), manifest("lib", exports="p")
+    found = verdicts(tmp_path, equinox_says(*lines), manifest("app", imports=imports), *others)
+    assert found == [(["broken"], confirmed)]
