@@ -41,9 +41,11 @@ class Pool:
             matches = matcher.matches(requirement)
             if not requirement.name or "*" in requirement.name:
                 return matches
-            alike = [] if matches else matcher.lookalikes(requirement.namespace, requirement.name)
-            alike += [(n, matcher.named(IDENTITY, n)) for n in as_feature(requirement.name) if not matches]
-            return [*matcher.namesakes(requirement), *(key for _, keys in alike for key in keys)]
+            if matches:
+                return matcher.namesakes(requirement)
+            misspelt = (key for _, keys in matcher.lookalikes(requirement.namespace, requirement.name) for key in keys)
+            features = (key for name in as_feature(requirement.name) for key in matcher.named(IDENTITY, name))
+            return [*matcher.namesakes(requirement), *misspelt, *features]
 
         keys = self._reached(nearly, also)
         return self.problem if len(keys) == len(self.problem.facts.bundles) else self._on_demand(keys)

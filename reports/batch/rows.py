@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from ...engine.batch.analysis import Analysis
 from ...engine.batch.root_causes import RootCause
 from ...engine.diagnosis.model import Cause, Edit
-from ...facts.model import IDENTITY
+from ...facts.model import IDENTITY, Requirement
 from ...facts.relations import BundleFacts, declarer
 from ..diagnosis.causes import (
     cause_kind,
@@ -15,10 +15,9 @@ from ..diagnosis.causes import (
     fault_in_the_manifest,
     lack_sentence,
     near_miss_sentence,
+    providers_not_brought_in,
     qualified_sentence,
     step_record,
-    undrawn_providers,
-    undrawn_sentence,
 )
 from ..diagnosis.explanation_text import dropped_sentence
 from ..diagnosis.fixes import edit_sentence, fix_record, supply_sentence
@@ -68,14 +67,10 @@ def root_in_words(facts: BundleFacts, root: RootCause) -> tuple[str, str, str, s
     if root.wanted:
         impossible = f"Drop or correct the requirement of {asked_for(root.wanted)}"
         remedy = supply_sentence(root.wanted) if root.provider else impossible
+        present = providers_not_brought_in(facts, first)
         if root.provider and facts.bundles[first.bundle].kind == "unit":
-            remedy = f"Add a site that provides {asked_for(root.wanted)}"
-            if undrawn := undrawn_providers(facts, first):
-                which = "a provider of " * (root.wanted.namespace != IDENTITY) + asked_for(root.wanted)
-                which = label(undrawn[0]) if len(undrawn) == 1 else which
-                remedy = f"Install {which} as well: the requirement is not greedy, so it brings nothing in"
-        lack = undrawn_sentence(facts, first) or lack_sentence(root.wanted)
-        message = fault_in_the_manifest(root.wanted, _some_bundles(root)) or lack
+            remedy = _site_remedy(root.wanted, present)
+        message = fault_in_the_manifest(root.wanted, _some_bundles(root)) or lack_sentence(root.wanted, bool(present))
         return kind, subject(root.wanted), message, _remedy_sentence(facts, root.remedy) or remedy
     about = facts.bundles[first.subject].name if first.subject in facts.bundles else cause_subject(facts, first)
     more = f" (and {counted(len(root.causes) - 1, 'more such conflict')})" if len(root.causes) > 1 else ""
@@ -83,6 +78,14 @@ def root_in_words(facts: BundleFacts, root: RootCause) -> tuple[str, str, str, s
     if root.outdated:
         remedy = f"Remove the outdated {'versions' if len(root.blocked) > 1 else 'version'} of {about}"
     return kind, about, cause_sentence(facts, first) + more, _remedy_sentence(facts, root.remedy) or remedy
+
+
+def _site_remedy(wanted: Requirement, present: Sequence[str]) -> str:
+    if not present:
+        return f"Add a site that provides {asked_for(wanted)}"
+    any_of_them = asked_for(wanted) if wanted.namespace == IDENTITY else f"a provider of {asked_for(wanted)}"
+    which = label(present[0]) if len(present) == 1 else any_of_them
+    return f"Install {which} as well: the requirement is not greedy, so it brings nothing in"
 
 
 def _some_bundles(root: RootCause) -> str:

@@ -63,20 +63,15 @@ def cause_location(facts: BundleFacts, cause: Cause) -> Location:
     return step_location(facts, own[0]) if own else facts.bundles[cause.bundle].location
 
 
-def lack_sentence(requirement: Requirement) -> str:
-    return _LACKS.get(requirement.namespace, "nothing provides {}").format(asked_for(requirement))
+def lack_sentence(requirement: Requirement, not_brought_in: bool = False) -> str:
+    words = "nothing brings in {}" if not_brought_in else _LACKS.get(requirement.namespace, "nothing provides {}")
+    return words.format(asked_for(requirement))
 
 
-def undrawn_providers(facts: BundleFacts, cause: Cause) -> list[str]:
+def providers_not_brought_in(facts: BundleFacts, cause: Cause) -> list[str]:
     """The units that would meet the missing requirement, if it were greedy."""
     providers = (declarer(miss.capability) for miss in cause.near_misses if miss.kind == "hidden")
     return [key for key in dict.fromkeys(providers) if facts.bundles[key].kind == "unit"]
-
-
-def undrawn_sentence(facts: BundleFacts, cause: Cause) -> str:
-    return (
-        f"nothing brings in {asked_for(facts.requirements[cause.subject])}" if undrawn_providers(facts, cause) else ""
-    )
 
 
 @marked(CAUSE)
@@ -89,7 +84,7 @@ def cause_sentence(facts: BundleFacts, cause: Cause, asked: str = "") -> str:
             return said
         if said := fault_in_the_manifest(requirement, who):
             return said
-        lack = undrawn_sentence(facts, cause) or lack_sentence(requirement)
+        lack = lack_sentence(requirement, bool(providers_not_brought_in(facts, cause)))
         return f"{lack}, which {who} needs" if requirement.namespace != NATIVE else f"in {label(cause.bundle)} {lack}"
     if cause.kind == "uses" and len(cause.sides) == 2:
         ends = [side[-1] for side in cause.sides if side]
