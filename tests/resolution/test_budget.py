@@ -192,10 +192,11 @@ def test_why_in_a_large_part_gives_true_verdicts_and_fixes(greedy, seeds, monkey
         for key in sorted(posed.facts.bundles.keys() - wiring.resolved):
             found = diagnose(posed, wiring, key)
             assert found.verdict == ("not-together" if can_resolve(posed, key) else "never"), (seed, key)
-            for fix in (fix for fix in found.fixes if fix.resolves):
+            for fix in found.fixes:
                 edited = applied(posed, fix.edits)
                 kept = (wiring.resolved & edited.facts.bundles.keys()) - set(fix.breaks)
-                assert can_resolve(edited, key, *kept, *fix.mends), (seed, key, fix)
+                assert can_resolve(edited, *[key] * fix.resolves, *kept, *fix.mends), (seed, key, fix)
+                assert fix.resolves or key not in edited.facts.bundles, (seed, key, fix)
                 fixes += 1
     assert fixes
 

@@ -73,7 +73,9 @@ def test_the_wiring_is_legal_and_no_bundle_or_wire_can_be_added(seeds, always_la
         assert violations(posed, wiring) == set(), seed
         more = best_wiring(posed._replace(pinned=wiring))
         # A fragment that has left a host to be unambiguous does not hand it over to an older version.
-        outdated = {old for new, old in posed.derive("newer_version")["newer_version"] if new in wiring.resolved}
+        found = posed.derive("newer_version", "unattached", wiring=wiring)
+        detached = {fragment for fragment, _ in found["unattached"]} & wiring.resolved
+        outdated = {old for new, old in found["newer_version"] if new in detached}
         assert more.resolved - outdated <= wiring.resolved or violations(posed, more), seed
         for wire in posed.derive("unwired_option", wiring=wiring)["unwired_option"]:
             grown = wiring._replace(wires=wiring.wires | {wire})
