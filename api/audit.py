@@ -35,7 +35,13 @@ def run_audit(
         elif wanted and set(selected).isdisjoint(extra):
             selected += extra
     chosen = choose([*checks, *own], selected, left_out)
-    return audit(knowledge, chosen, () if baseline is None else read_baseline(os.fspath(baseline)))
+    found = audit(knowledge, chosen, () if baseline is None else read_baseline(os.fspath(baseline)))
+    return found._replace(selected=selected is not None)
+
+
+def with_own_checks(select: CheckIds | None, rules: list[Document]) -> list[str] | None:
+    """A selection in the settings must not silence the checks that the command line names with --rules."""
+    return None if select is None else [*check_ids(select), *(each.id for each in read_checks(rules))]
 
 
 def check_ids(given: CheckIds) -> list[str]:

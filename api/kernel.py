@@ -16,6 +16,7 @@ from .engine.kernel.state import Settings, State
 from .engine.rulebook import check_model
 from .facts.components.declared_services import parse_declared_services
 from .facts.components.model import Services
+from .facts.environment.unexamined import of_the_system
 from .facts.errors import InputError
 from .facts.io.decoding import read_document
 from .facts.io.files import StrPath, StrPaths, each_path, named_file
@@ -28,6 +29,7 @@ from .facts.notices import refuse_left_out
 from .facts.options import LoadOptions
 from .facts.stored.rule_files import read_rules
 from .kernel_view import KernelView, checked_types
+from .knowledge_base import answer_of
 from .reports.kernel.deployment import Deployment
 from .reports.notices import notices_table
 from .reports.table import json_text
@@ -75,6 +77,7 @@ class Kernel(KernelView):
         system_packages: str | Iterable[str] = (),
         system_capabilities: str | Iterable[str] = (),
         effective: str | Iterable[str] = (),
+        require_complete: bool = False,
     ) -> None:
         self._options = LoadOptions.among(locals() | {"repo": None})  # the repository is read as the catalogue
         self._notices: dict[Notice, None] = {}
@@ -128,7 +131,7 @@ class Kernel(KernelView):
     def run(self, script: StrPath, *, timeout: float | None = None) -> Deployment:
         """The operations in a file, one a line."""
         with time_limit(timeout):
-            return Deployment(self._run(self._script(script)), self._snapshot)
+            return answer_of(self, Deployment(self._run(self._script(script)), self._snapshot))
 
     def use_repository(self, repo: _Repo) -> None:
         """Use these paths for later operations. Installed artefacts stay."""
@@ -158,6 +161,10 @@ class Kernel(KernelView):
     def notices(self) -> "pd.DataFrame":
         """What was left out or read with a warning, and the files that have changed or gone since they were read."""
         return notices_table(kernel_notices(self)).frame()
+
+    @property
+    def _of_the_inputs(self) -> list[Notice]:
+        return [*self._notices, *of_the_system(self._framework.state.system)]
 
     def _report(self, options: "ReportOptions") -> "Report":
         from .batch.report import kernel_report
@@ -211,7 +218,7 @@ class Kernel(KernelView):
 
     def _operate(self, operations: Iterable[tuple[Any, ...]], timeout: float | None) -> Deployment:
         with time_limit(timeout):
-            return Deployment([self._run_operation(*each) for each in operations], self._snapshot)
+            return answer_of(self, Deployment([self._run_operation(*each) for each in operations], self._snapshot))
 
     def _run(self, lines: Iterable[Line]) -> list[Outcome]:
         outcomes = []

@@ -10,7 +10,7 @@ from .facts.errors import WhywireError
 from .facts.kernel.model import TYPES
 from .facts.kernel.scripts import Name, parse_name
 from .facts.notices import Notify
-from .knowledge_base import KnowledgeBase
+from .knowledge_base import KnowledgeBase, answer_of
 from .reports.kernel import state as kernel_state
 from .reports.resolution.resolution import wires_table
 
@@ -74,7 +74,7 @@ class KernelView(KnowledgeBase):
         from .reports.kernel.services import Bindings
 
         with time_limit(timeout):
-            return Bindings(self._snapshot)
+            return answer_of(self, Bindings(self._snapshot))
 
     def _components(self, notify: Notify) -> "ComponentFacts":
         return self._snapshot.components

@@ -5,13 +5,17 @@ The functions after the class are for whywire's own commands. As methods they wo
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Mapping
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from .engine.clock import time_limit
+from .facts.errors import WhywireError
 from .facts.io.files import StrPath, StrPaths
 from .facts.model import Notice
 from .facts.notices import Notify, refuse_left_out
+from .facts.options import LoadOptions
 from .facts.stored.rule_files import read_rules
+from .reports import unchecked
+from .reports.result import Result, resting_on, unchecked_in
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -27,9 +31,17 @@ if TYPE_CHECKING:
     from .reports.query.why_not import WhyNot
 
 Facts = Mapping[str, Any] | None  # DataFrames or paths, by the names of their predicates
+_Result = TypeVar("_Result", bound=Result)
 
 
 class KnowledgeBase(ABC):
+    _options: LoadOptions
+
+    @property
+    @abstractmethod
+    def _of_the_inputs(self) -> list[Notice]:
+        """What went unexamined as they were read."""
+
     @property
     @abstractmethod
     def _knowledge(self) -> "Knowledge": ...
@@ -55,7 +67,8 @@ class KnowledgeBase(ABC):
         from .reports.query.answers import QueryResult
 
         with time_limit(timeout):
-            return QueryResult(answers_to(self, goal, rules, facts)).table.frame()
+            result = QueryResult(answers_to(self, goal, rules, facts))
+            return _frame(result, result.table.frame())
 
     def explain(
         self, goal: str, rules: StrPaths = (), *, timeout: float | None = None, facts: Facts = None
@@ -86,6 +99,7 @@ class KnowledgeBase(ABC):
         classes: bool = False,
         components: bool = False,
         facts: Facts = None,
+        require_complete: bool = False,
     ) -> "pd.DataFrame":
         """A row for each finding of the built-in checks and of those in `rules`. See docs/audits.md.
 
@@ -95,11 +109,12 @@ class KnowledgeBase(ABC):
         from .reports.audit.audit import Audit
 
         with time_limit(timeout):
-            knowledge = knowledge_in(self, read_facts(facts))
+            knowledge = knowledge_in(self, read_facts(facts), require_complete)
             found = run_audit(
                 knowledge, read_rules(rules), select, ignore, baseline, classes=classes, components=components
             )
-            return Audit(found).table.frame()
+            result = Audit(found)
+            return _frame(result, result.table.frame())
 
     def report(
         self,
@@ -114,7 +129,21 @@ class KnowledgeBase(ABC):
         from .batch.report import ReportOptions
 
         with time_limit(timeout):
-            return self._report(ReportOptions(title, fixes, read_rules(rules), tables=read_facts(facts)))
+            return report_on(self, ReportOptions(title, fixes, read_rules(rules), tables=read_facts(facts)))
+
+
+def _frame(result: Result, frame: "pd.DataFrame") -> "pd.DataFrame":
+    """A bare table has no `ok` to be false, so there `require_complete` raises."""
+    entries = unchecked_in(result)
+    if entries and result._require_complete:
+        raise WhywireError("\n".join(["the answer is not complete.", *unchecked.block(entries)]))
+    frame.attrs["unchecked"] = unchecked.records(entries)
+    return frame
+
+
+def answer_of(source: KnowledgeBase, result: _Result, further: Iterable[Notice] = ()) -> _Result:
+    """With what went unexamined in the inputs."""
+    return resting_on(result, [*source._of_the_inputs, *further], source._options.require_complete)
 
 
 def read_facts(facts: Facts) -> "dict[str, UserTable]":
@@ -125,12 +154,16 @@ def read_facts(facts: Facts) -> "dict[str, UserTable]":
     return read_user_tables(facts)
 
 
-def knowledge_in(source: KnowledgeBase, tables: "Mapping[str, UserTable] | None" = None) -> "Knowledge":
+def knowledge_in(
+    source: KnowledgeBase, tables: "Mapping[str, UserTable] | None" = None, require_complete: bool = False
+) -> "Knowledge":
+    require_complete |= source._options.require_complete
+    knowledge = source._knowledge._replace(notices=tuple(source._of_the_inputs), require_complete=require_complete)
     if not tables:
-        return source._knowledge
+        return knowledge
     from .engine.query.user_facts import with_tables
 
-    return with_tables(source._knowledge, tables)
+    return with_tables(knowledge, tables)
 
 
 def answers_to(source: KnowledgeBase, goal: str, rules: StrPaths, facts: Facts) -> "Answers":
@@ -147,6 +180,7 @@ def components_of(
     tell: Callable[[Iterable[Notice]], None] = lambda notices: None,
 ) -> "Components":
     from .engine.components.causes import Judgement
+    from .engine.resolution.unproved import not_optimal
     from .reports.components.components import Components
 
     notices: list[Notice] = []
@@ -155,8 +189,8 @@ def components_of(
     if strict:
         refuse_left_out(notices)
     tell(notices)
-    return result
+    return answer_of(source, result, [] if judgement.facts.wiring.optimal else [not_optimal()])
 
 
 def report_on(source: KnowledgeBase, options: "ReportOptions") -> "Report":
-    return source._report(options)
+    return answer_of(source, source._report(options))

@@ -14,6 +14,7 @@ from .facts.log.reading import read_log
 from .facts.log.text import LogSource
 from .reports.diagnosis.explanation import Explanation
 from .reports.log.failures import Answer, LogReport
+from .reports.result import resting_on
 from .repository import Repository
 
 _MOST_IN_FULL = 10  # trying fixes is slow, and a long list of failures has few root causes
@@ -26,6 +27,7 @@ def explain_log(
     hints: StrPaths = (),
     fixes: bool = True,
     timeout: float | None = None,
+    require_complete: bool = False,
 ) -> LogReport:
     """`log` is a path or an open stream. With a repository, each failure is checked against it. See docs/log.md."""
     added = read_hints(hints)
@@ -33,12 +35,14 @@ def explain_log(
         found = read_log(log, lambda: progress("reading the log"))
         answers = [Answer(each) for each in joined(found.failures)]
         if repository is None:
-            return LogReport(found, answers, added)
+            return resting_on(LogReport(found, answers, added), (), require_complete)
         with suppress(OutOfTime):  # what the log says is an answer in itself
             _ask(repository, answers, fixes)
     problem = repository._problem
     with no_time_limit():
-        return LogReport(found, answers, (*problem.hints, *added), problem.facts)
+        report = LogReport(found, answers, (*problem.hints, *added), problem.facts)
+        report = repository._about_some(report) if answers else report
+        return resting_on(report, (), require_complete or repository._options.require_complete)
 
 
 def _ask(repository: Repository, answers: list[Answer], fixes: bool) -> None:

@@ -12,7 +12,7 @@ from .engine.resolution.problem import Problem, Wiring
 def repository_knowledge(
     problem: Problem, wiring: Callable[[], Wiring], diagnoses: Callable[[], Mapping[str, Diagnosis]]
 ) -> Knowledge:
-    return knowledge_of(problem, wiring, lambda: diagnosed_rows(problem, diagnoses()))
+    return knowledge_of(problem, wiring, lambda: diagnosed_rows(problem, diagnoses()), diagnoses)
 
 
 def diagnosed_rows(problem: Problem, diagnoses: Mapping[str, Diagnosis]) -> dict[Row, Cause | None]:

@@ -3,20 +3,21 @@
 import os
 from collections.abc import Iterable, Mapping
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, NoReturn
+from typing import TYPE_CHECKING, Any, NoReturn, TypeVar
 
 from .engine.clock import no_time_limit, progress, time_limit
 from .engine.datalog.evaluation import check_engine
 from .engine.resolution.known import KnownWiring
 from .engine.resolution.problem import Problem, Wiring
 from .engine.resolution.resolving import best_wiring
+from .engine.resolution.unproved import not_optimal
 from .engine.rulebook import check_model
 from .facts.components.sources import configuration_sources
 from .facts.errors import InputError, OutOfTime, WhywireError
 from .facts.formats import is_saved_state
 from .facts.installations.model import WIRED_DYNAMICALLY, SavedWiring
 from .facts.io.files import StrPath, StrPaths, canonical
-from .facts.loading import Inventory, load_inventory, repo_paths
+from .facts.loading import Inventory, load_inventory, repo_paths, unexamined_in
 from .facts.location import Location
 from .facts.lookup import find_bundles
 from .facts.model import Bundle, Notice
@@ -28,9 +29,10 @@ from .facts.selection.roots import root_kind
 from .facts.stored.rule_files import read_rules
 from .facts.stored.wiring import WiringFile, parse_wiring, read_wiring
 from .facts.what_if import adding, removing
-from .knowledge_base import Facts, KnowledgeBase, knowledge_in, read_facts
-from .reports.notices import notices_table
+from .knowledge_base import Facts, KnowledgeBase, answer_of, knowledge_in, read_facts
+from .reports.notices import bearing_on, notices_table
 from .reports.resolution.resolution import Resolution
+from .reports.result import Result, resting_on
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -50,6 +52,7 @@ if TYPE_CHECKING:
 Paths = StrPath | Iterable[StrPath] | Mapping[str, Any]
 WiringSource = StrPath | Resolution | Mapping[str, Any]
 DEFAULT_LIMIT = 100
+_Result = TypeVar("_Result", bound=Result)
 
 
 def load(
@@ -70,6 +73,7 @@ def load(
     clean: bool = False,
     configurations: StrPaths = (),
     define: Mapping[str, str] | None = None,
+    require_complete: bool = False,
 ) -> "Repository":
     """Read jars, manifests, folders, archives, repository indexes or fact tables. See docs/inputs.md.
 
@@ -119,7 +123,7 @@ class Repository(KnowledgeBase):
         """If time runs out, the error's `resolution` has the legal wiring that was known by then, if one was."""
         try:
             with time_limit(timeout):
-                return Resolution(self._problem, self._best_wiring, self.system)
+                return answer_of(self, Resolution(self._problem, self._best_wiring, self.system), self._of_the_java)
         except OutOfTime as error:
             error.resolution = known_resolution(self)
             raise
@@ -139,7 +143,10 @@ class Repository(KnowledgeBase):
             except OutOfTime:
                 diagnosis, others = diagnosis._replace(out_of_time=True), []
         with no_time_limit():
-            return Explanation(diagnosis, fixes, others, self._selected)
+            explanation = Explanation(diagnosis, fixes, others, self._selected)
+            return self._about_some(
+                explanation, self._inventory.available.notices if diagnosis.causes and fixes else ()
+            )
 
     def verify(self, wiring: WiringSource, *, timeout: float | None = None) -> "Verification":
         """`wiring` is a Resolution, its `to_dict()`, or the path of a file that holds that or of a saved state."""
@@ -153,7 +160,11 @@ class Repository(KnowledgeBase):
                 checked = checked_saved(self._problem)
             else:
                 checked = check_wiring_file(self._problem, _wiring_file(wiring))
-            return Verification(checked, sides_of_violations(checked))
+            # A file that was left out can make a wiring illegal, but not legal.
+            notices = (each for each in self._of_the_inputs if not (each.skipped and checked.legal))
+            return resting_on(
+                Verification(checked, sides_of_violations(checked)), notices, self._options.require_complete
+            )
 
     def wirings(
         self, bundle: str, *, limit: int | None = DEFAULT_LIMIT, count_only: bool = False, timeout: float | None = None
@@ -164,14 +175,15 @@ class Repository(KnowledgeBase):
 
         with time_limit(timeout):
             key = bundles_named(self, bundle)[0]
-            return Wirings(self._problem.facts, key, all_wirings(self._problem, key, limit, keep=not count_only))
+            found = all_wirings(self._problem, key, limit, keep=not count_only)
+            return answer_of(self, Wirings(self._problem.facts, key, found))
 
     def order(self, *, timeout: float | None = None) -> "StartOrder":
         """The order in which the resolved bundles start, with its levels and cycles."""
         from .reports.kernel.order import StartOrder
 
         with time_limit(timeout):
-            return StartOrder(self._problem, self._wiring)
+            return answer_of(self, StartOrder(self._problem, self._wiring), [*self._of_the_java, *self._of_the_search])
 
     def diff(self, new: "Repository", *, timeout: float | None = None) -> "Difference":
         """What the change from this repository to `new` breaks and fixes."""
@@ -182,7 +194,13 @@ class Repository(KnowledgeBase):
             raise WhywireError("a p2 site can be compared only with another; name the content.jar of each")
         with time_limit(timeout):
             known = new._known_causes() if isinstance(new, _Site) else None
-            return Difference(compare(self._problem, self._wiring, new._problem, new._wiring, known))
+            comparison = compare(self._problem, self._wiring, new._problem, new._wiring, known)
+        # --repo takes part only where there are roots, or a site.
+        is_idle = bool(new._options.repo) and not (new._inventory.roots or isinstance(new, _Site))
+        notices = [*self._of_the_inputs, *self._of_the_search, *new._of_the_inputs, *new._of_the_search]
+        return resting_on(
+            Difference(comparison, is_idle), notices, self._options.require_complete or new._options.require_complete
+        )
 
     def load_into_pydatalog(self, rules: StrPaths = (), *, prefix: str = "", facts: Facts = None) -> None:
         """Define the public predicates, and those of `rules`, in this thread's pyDatalog logic."""
@@ -200,12 +218,33 @@ class Repository(KnowledgeBase):
             self._inventory, {key for name in names for key in find_bundles(self._problem.facts, name)}
         )
         if add:
-            inventory = adding(inventory, load_inventory(add, self._options, system=None, repo=()))
+            inventory = adding(inventory, load_inventory(add, self._options, judging=True, system=None, repo=()))
         if isinstance(inventory.wires, SavedWiring) and (pinned is None or self._is_own_state(pinned)):
             return Repository(inventory, self._options)
         if pinned is None and self._problem.pinned.resolved:
             pinned = Resolution(self._problem, self._problem.pinned, self.system)
         return Repository(inventory._replace(wires=None if pinned is None else _wiring_file(pinned)), self._options)
+
+    @cached_property
+    def _of_the_inputs(self) -> list[Notice]:
+        return unexamined_in(self._inventory)
+
+    @property
+    def _of_the_search(self) -> list[Notice]:
+        return [] if self._best_wiring.optimal else [not_optimal()]
+
+    @cached_property
+    def _of_the_java(self) -> list[Notice]:
+        if len(self._best_wiring.resolved) == len(self._problem.facts.bundles):
+            return []
+        from .engine.environment.default_java import better_java
+
+        return better_java(self._problem, self._best_wiring, self._inventory.environment)
+
+    def _about_some(self, result: _Result, further: Iterable[Notice] = ()) -> _Result:
+        """For an answer that is about some of the bundles only."""
+        notices = bearing_on(result.to_dict, [*self._of_the_inputs, *further], self._inventory.bundles)
+        return resting_on(result, notices, self._options.require_complete)
 
     def _components(self, notify: Notify) -> "ComponentFacts":
         from .engine.components.relations import component_facts
@@ -215,7 +254,8 @@ class Repository(KnowledgeBase):
     def _report(self, options: "ReportOptions") -> "Report":
         from .batch.report import repository_report
 
-        return repository_report(self._problem, self._wiring, self.system, self._inventory.notices, options)
+        report = repository_report(self._problem, self._wiring, self.system, self._inventory.notices, options)
+        return resting_on(report, self._of_the_java)
 
     def _is_own_state(self, wiring: WiringSource) -> bool:
         saved = self._inventory.wires
@@ -240,7 +280,8 @@ class Repository(KnowledgeBase):
     def _knowledge(self) -> "Knowledge":
         from .query import repository_knowledge
 
-        return repository_knowledge(self._problem, lambda: self._wiring, lambda: self._diagnoses)
+        plain = repository_knowledge(self._problem, lambda: self._wiring, lambda: self._diagnoses)
+        return plain._replace(gaps={**plain.gaps, "resolved": lambda: [*self._of_the_java, *self._of_the_search]})
 
     @cached_property
     def _diagnoses(self) -> "dict[str, Diagnosis]":
@@ -253,9 +294,8 @@ class Repository(KnowledgeBase):
     @cached_property
     def _wiring(self) -> Wiring:
         """For the answers that rest on the wiring and do not show it."""
-        if not self._best_wiring.optimal:
-            text = "this rests on a legal wiring that is not proved best: a better one may exist, which --exact finds"
-            warn(Notice("not-optimal", text, Location("the wiring")))
+        for notice in self._of_the_search:
+            warn(notice)
         return self._best_wiring
 
     @cached_property
@@ -283,7 +323,7 @@ class _Site(Repository):
         from .reports.diagnosis.explanation import Explanation
 
         with time_limit(timeout):
-            return Explanation(self._site.diagnosis(bundles_named(self, bundle)[0]), False, ())
+            return self._about_some(Explanation(self._site.diagnosis(bundles_named(self, bundle)[0]), False, ()))
 
     def _refused(self, *_: Any, **__: Any) -> NoReturn:
         raise WhywireError("the units of a p2 site are never all installed together; ask about a plan, with unit:ID")
@@ -297,6 +337,10 @@ class _Site(Repository):
 
     def _known_causes(self) -> "dict[str, Diagnosis]":
         return self._site.diagnoses
+
+    @cached_property
+    def _of_the_java(self) -> list[Notice]:
+        return []  # the site's own units stand for it, unless the user names one
 
     @cached_property
     def _knowledge(self) -> "Knowledge":
@@ -313,10 +357,15 @@ class _Site(Repository):
 def known_resolution(repository: Repository) -> Resolution | None:
     """Of the legal wiring that is known so far. Another thread may ask while the search goes on."""
     wiring = repository._known and repository._known.legal()
-    return Resolution(repository._problem, wiring, repository.system, out_of_time=True) if wiring else None
+    if not wiring:
+        return None
+    return answer_of(repository, Resolution(repository._problem, wiring, repository.system, out_of_time=True))
 
 
-def open_repository(paths: Paths, options: LoadOptions, configurations: StrPaths = ()) -> Repository:
+def open_repository(
+    paths: Paths, options: LoadOptions, configurations: StrPaths = (), judging: bool = False
+) -> Repository:
+    """For `judging`, see `load_inventory`."""
     check_model(options.model)
     check_engine(options.engine)
     progress("reading")
@@ -331,7 +380,7 @@ def open_repository(paths: Paths, options: LoadOptions, configurations: StrPaths
 
         inventory, selected = as_installed(read_request(map(os.fspath, each), options), options)
         return Repository(inventory._replace(configurations=sources), options, selected)
-    return Repository(load_inventory(each, options)._replace(configurations=sources), options)
+    return Repository(load_inventory(each, options, judging=judging)._replace(configurations=sources), options)
 
 
 def inventory_of(repository: Repository) -> Inventory:

@@ -6,17 +6,20 @@ from contextlib import suppress
 
 from .engine.clock import no_time_limit, progress, time_limit
 from .engine.datalog.evaluation import check_engine
-from .engine.karaf.prerequisites import failing_prerequisites
 from .engine.rulebook import check_model
 from .engine.selection import selecting
 from .engine.selection.pool import Pool
+from .engine.selection.rounds import select_in_rounds
 from .facts.errors import OutOfTime
 from .facts.io.files import StrPath, StrPaths
+from .facts.loading import unexamined_in
 from .facts.notices import warn
 from .facts.options import LoadOptions
 from .facts.selection.model import Request
 from .facts.selection.reading import read_request
 from .facts.selection.roots import as_roots
+from .reports.notices import bearing_on
+from .reports.result import resting_on
 from .reports.selection.failure import NoSelection
 from .reports.selection.selection import Selection
 
@@ -41,6 +44,7 @@ def select(
     hints: StrPaths = (),
     check: bool = False,
     clean: bool = False,
+    require_complete: bool = False,
 ) -> Selection:
     """A legal selection from `repo` from which no bundle can go, or why there is none. See docs/select.md.
 
@@ -51,7 +55,7 @@ def select(
     options = LoadOptions.among(locals())
     with time_limit(timeout):
         request = requested([roots] if isinstance(roots, str | os.PathLike) else roots, options)
-        for notice in request.inventory.notices:
+        for notice in dict.fromkeys([*request.inventory.notices, *unexamined_in(request.inventory)]):
             if notice.kind not in ("not-a-bundle", "read-as"):
                 warn(notice)
         return selection_for(request, options, fixes, check)
@@ -66,6 +70,13 @@ def requested(roots: Iterable[StrPath], options: LoadOptions) -> Request:
 
 
 def selection_for(request: Request, options: LoadOptions, fixes: bool = True, check: bool = False) -> Selection:
+    selection = _selection(request, options, fixes, check)
+    with no_time_limit():
+        notices = bearing_on(selection.to_dict, unexamined_in(request.inventory))
+    return resting_on(selection, notices, options.require_complete)
+
+
+def _selection(request: Request, options: LoadOptions, fixes: bool, check: bool) -> Selection:
     if request.p2 and not check:
         from .engine.p2.planning import plan
         from .reports.p2.plan import Plan
@@ -79,8 +90,8 @@ def selection_for(request: Request, options: LoadOptions, fixes: bool = True, ch
         outcome = checked.standing or _no_selection(checked.pool, fixes and not checked.corrected)
         return RunbundlesCheck(request, checked, outcome)
     pool = selecting.pool_for(request, options)
-    selected = selecting.select(pool)
-    if selected and (earlier := failing_prerequisites(request, options)):
+    selected, earlier = select_in_rounds(pool)
+    if earlier:
         return Selection(earlier.request, _no_selection(earlier, fixes=False))
     return Selection(request, selected or _no_selection(pool, fixes))
 

@@ -1,6 +1,10 @@
-"""Checks as tests. Each raises an AssertionError that shows the proofs, down to lines of manifests."""
+"""Checks as tests. Each raises an AssertionError that shows the proofs, down to lines of manifests.
+
+What could not be checked is a warning, which pytest lists, or with `require_complete` a failure.
+"""
 
 import os
+import warnings
 from collections import Counter
 from collections.abc import Iterable
 from pathlib import Path
@@ -17,10 +21,12 @@ from .facts.errors import WhywireError
 from .facts.io.files import StrPath, StrPaths, each_path
 from .facts.stored.rule_files import read_rules
 from .knowledge_base import Facts, KnowledgeBase, answers_to, knowledge_in, read_facts
+from .reports import unchecked
 from .reports.audit.audit import Audit
 from .reports.english import counted, printable
 from .reports.query.answers import QueryResult
 from .reports.query.why_not import WhyNot
+from .reports.result import Result, resting_on, unchecked_in
 from .repository import load
 
 __all__ = ["assert_audit_passes", "assert_check_finds", "assert_no_answers"]
@@ -28,16 +34,23 @@ _MOST_PROOFS = 10
 
 
 def assert_no_answers(
-    repository: KnowledgeBase, goal: str, rules: StrPaths = (), *, timeout: float | None = None, facts: Facts = None
+    repository: KnowledgeBase,
+    goal: str,
+    rules: StrPaths = (),
+    *,
+    timeout: float | None = None,
+    facts: Facts = None,
+    require_complete: bool = False,
 ) -> None:
     """The arguments are those of `query`, of a repository or a kernel."""
     __tracebackhide__ = True  # pytest then shows the caller's line
     with time_limit(timeout):
         answers = answers_to(repository, goal, rules, facts)
-        require_rows(answers.derivation.knowledge, answers.scope, answers.predicate, "the goal")
+        without_facts = require_rows(answers.derivation.knowledge, answers.scope, answers.predicate, "the goal")
         if rows := answers.rows:
             proofs = list(map(QueryResult(answers).explained, rows[:_MOST_PROOFS]))
             raise _failure(f"{goal} has {counted(len(rows), 'answer')}", proofs, len(rows))
+        _require_or_warn(resting_on(QueryResult(answers), without_facts, require_complete))
 
 
 def assert_audit_passes(
@@ -52,12 +65,13 @@ def assert_audit_passes(
     classes: bool = False,
     facts: Facts = None,
     components: bool = False,
+    require_complete: bool = False,
 ) -> None:
     """The arguments are those of `audit`, and the least severity that fails."""
     __tracebackhide__ = True
     check_fail_on(fail_on)
     with time_limit(timeout):
-        knowledge = knowledge_in(repository, read_facts(facts))
+        knowledge = knowledge_in(repository, read_facts(facts), require_complete)
         found = run_audit(
             knowledge, read_rules(rules), select, ignore, baseline, classes=classes, components=components
         )
@@ -65,6 +79,7 @@ def assert_audit_passes(
         if failing := list(filter(audit.fails, audit.findings)):
             proofs = [f"{each.finding.check.id}: {audit.described(each)}" for each in failing[:_MOST_PROOFS]]
             raise _failure(f"the audit fails with {counted(len(failing), 'finding')}", proofs, len(failing))
+        _require_or_warn(audit)
 
 
 def assert_check_finds(
@@ -86,7 +101,7 @@ def assert_check_finds(
     with time_limit(timeout), TemporaryDirectory() as folder:
         paths = [_as_path(each, Path(folder, f"{number}.MF")) for number, each in enumerate(each_path(manifests), 1)]
         knowledge = knowledge_in(load(paths, strict=True), read_facts(facts))
-        audit = Audit(run_audit(knowledge, documents, [each.id for each in checks]), explain=True)
+        audit = Audit(run_audit(knowledge, documents, [each.id for each in checks]), "never", explain=True)
         missing = Counter([expected] if isinstance(expected, str) else list(expected))
         faults = []
         for each in audit.findings:
@@ -98,6 +113,18 @@ def assert_check_finds(
             faults += [_why_nothing(knowledge, each) for each in audit.checks if not audit.of(each)]
         if faults:
             raise _failure("the findings are not as expected", faults, len(faults))
+        if not audit.findings:  # a mistake in a test's own manifest can hide it from the check
+            _require_or_warn(audit)
+
+
+def _require_or_warn(result: Result) -> None:
+    """Of a result in which nothing wrong was found."""
+    __tracebackhide__ = True
+    if entries := unchecked_in(result):
+        message = printable("\n".join([result._full_headline(), *unchecked.block(entries)]))
+        if not result.ok:
+            raise AssertionError(message)
+        warnings.warn(message, stacklevel=3)
 
 
 def _as_path(manifest: StrPath, file: Path) -> StrPath:

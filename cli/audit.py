@@ -4,7 +4,7 @@ import argparse
 import os
 
 from .. import __version__
-from ..audit import check_ids, run_audit
+from ..audit import check_ids, run_audit, with_own_checks
 from ..engine.audit.auditing import FAIL_ON, Findings, UnknownCheck
 from ..facts.errors import InputError
 from ..facts.stored.baseline import baseline_data, read_baseline
@@ -41,6 +41,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     options.add_configurations(parser)
     options.add_what_if(parser)
     options.add_common(parser)
+    parser.set_defaults(judging=True)  # a malformed jar by itself is a finding, and not unusable input
 
 
 def run(args: argparse.Namespace, console: Console) -> int:
@@ -51,14 +52,14 @@ def run(args: argparse.Namespace, console: Console) -> int:
     ignored = args.ignore or [name for name in check_ids(settings.ignore or ()) if name not in asked_for]
     baseline = None if args.write_baseline else args.baseline or settings.baseline
     rules = read_rule_files(args.rules or settings.rules or ())
+    args.require_complete |= settings.require_complete
     tables = user_tables(args, settings.facts)
     knowledge = knowledge_in(options.repository_or_kernel(args, console), tables)
     classes = args.classes or (settings.classes and not args.select)
     components = args.components or (settings.components and not args.select)
     try:
-        found = run_audit(
-            knowledge, rules, args.select or settings.select, ignored, baseline, classes=classes, components=components
-        )
+        select = args.select or with_own_checks(settings.select, rules if args.rules else [])
+        found = run_audit(knowledge, rules, select, ignored, baseline, classes=classes, components=components)
     except UnknownCheck as error:
         if error.name in check_ids([*asked_for, *(args.ignore or ())]):
             raise
@@ -73,11 +74,11 @@ def run(args: argparse.Namespace, console: Console) -> int:
     if args.format == "sarif":
         from ..reports.audit.sarif import sarif
 
-        console.print(sarif(audit, __version__, bool(baseline or args.write_baseline)))
+        console.show_as(audit, sarif(audit, __version__, bool(baseline or args.write_baseline)))
     elif args.format == "junit":
         from ..reports.audit.junit import junit
 
-        console.print(junit(audit))
+        console.show_as(audit, junit(audit))
     else:
         console.show(audit, args.format)
     return FINE if audit.ok else FINDING

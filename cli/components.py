@@ -23,6 +23,6 @@ def run(args: argparse.Namespace, console: Console) -> int:
         args.configurations = [*named, *(args.configurations or ())]
         args.paths = [path for path in args.paths if path not in named]
     source = options.repository_or_kernel(args, console)
-    components = components_of(source, args.component, args.strict, console.notices)
+    components = components_of(source, args.component, args.strict, console.hold)
     console.show(components, args.format)
     return FINE if components.ok else FINDING

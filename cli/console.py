@@ -12,14 +12,15 @@ from typing import Any, TextIO
 from ..engine.clock import no_time_limit
 from ..facts.installations.model import READ_AS
 from ..facts.model import Bundle, Notice
+from ..reports import unchecked
 from ..reports.crashes import crash_message, crash_summary, crash_traceback
 from ..reports.english import one_line, printable
 from ..reports.environment.assumed import assumed_together
 from ..reports.graphs import Drawable
 from ..reports.marks import Marks
 from ..reports.notices import Concern, concern_of, warning_lines
-from ..reports.result import Result
-from ..reports.table import Table, json_text
+from ..reports.result import Result, unchecked_in
+from ..reports.table import json_text
 from .screen import Screen, screen_of
 
 FINE, FINDING, UNUSABLE, OUT_OF_TIME, INTERNAL_ERROR = range(5)
@@ -37,6 +38,7 @@ class Console:
         self._screen = Screen() if for_programs else screen_of(sys.stdout)
         self.marks = None if self._screen.plain else Marks(wraps=self._screen.width is not None)
         self._held: list[Notice] = []
+        self._concern: Concern | None = None
         self.asked = ""  # the name of the bundle that the question is about
         self.verbose = False
         self.assumed: dict[str, None] = {}  # the line that ends an answer in words; a diff may have two
@@ -86,17 +88,35 @@ class Console:
         sys.stdout.flush()
 
     @no_time_limit()  # what was known when time ran out is an answer, and putting it into words may ask the rules
-    def show(self, result: Result | Table, format_: str) -> None:
+    def show(self, result: Result, format_: str) -> None:
         if format_ == "json":
-            data = result.records() if isinstance(result, Table) else result.to_dict()
-            self.print(json_text(data, only_ascii=not self._utf8))
+            self.show_as(result, json_text(result.to_dict(), only_ascii=not self._utf8))
         elif format_ == "csv":
-            self.print(result.csv() if isinstance(result, Table) else result.to_csv())
+            self.show_as(result, result.to_csv())
         elif format_ in ("dot", "mermaid") and isinstance(result, Drawable):
-            self.print(result.to_dot() if format_ == "dot" else result.to_mermaid())
+            self.show_as(result, result.to_dot() if format_ == "dot" else result.to_mermaid())
         else:
-            text = result.text() if isinstance(result, Table) else str(result)
-            self.print("\n".join([text.removesuffix("\n"), *[assumed_together(self.assumed)] * bool(self.assumed)]))
+            if _is_one_stream() and not self.verbose:
+                self._forget(unchecked_in(result))
+            self.print(self.with_assumed(str(result)))
+
+    def show_as(self, result: Result, text: str) -> None:
+        """For a form in which a person would not see what was not checked. That goes to standard error."""
+        self.warn_of(result)
+        self.print(text)
+
+    def warn_of(self, result: Result) -> None:
+        self._forget(entries := unchecked_in(result))
+        self.release()
+        for each in entries:
+            self.warn(unchecked.line(each))
+
+    def with_assumed(self, text: str) -> str:
+        return "\n".join([text.removesuffix("\n"), *[assumed_together(self.assumed)] * bool(self.assumed)])
+
+    def _forget(self, notices: Iterable[Notice]) -> None:
+        said = set(notices)
+        self._held = [each for each in self._held if each not in said]
 
     def say(self, message: str) -> None:
         with self._lock, suppress(OSError):
@@ -131,15 +151,15 @@ class Console:
         """The warnings about the inputs wait for the answer, which decides which of them matter."""
         self._held += self._without_notes(notices)
 
-    def release(self, concern: Concern | None = None) -> None:
+    def release(self) -> None:
         held, self._held = self._held, []
-        self.notices(dict.fromkeys(held), concern)
+        self.notices(dict.fromkeys(held), self._concern)
 
     @no_time_limit()
     def focus(self, answer: Result, bundles: Sequence[Bundle] = ()) -> None:
         """For an answer that is about some of the bundles only."""
         self.answering = True
-        self.release(concern_of(answer.to_dict(), bundles) if self._held and not self.verbose else None)
+        self._concern = concern_of(answer.to_dict(), bundles) if self._held and not self.verbose else None
 
     def _without_notes(self, notices: Iterable[Notice]) -> list[Notice]:
         """Says the notes at once."""
@@ -176,6 +196,14 @@ class Console:
             if self._bar is not None:
                 self._bar.close()
                 self._bar = None
+
+
+def _is_one_stream() -> bool:
+    """Whether warnings and the answer are read together, as on a terminal, so that once is enough."""
+    try:
+        return sys.stdout is sys.stderr or os.path.sameopenfile(sys.stdout.fileno(), sys.stderr.fileno())
+    except (AttributeError, OSError, ValueError):  # closed, or no file at all
+        return False
 
 
 def _encodable(text: str, stream: TextIO | None) -> str:

@@ -5,6 +5,7 @@ import os
 from contextlib import nullcontext
 
 from ..facts.errors import InputError
+from ..knowledge_base import answer_of
 from ..reports.files import locked_file
 from ..reports.kernel.deployment import Deployment
 from ..state_files import require_state
@@ -21,7 +22,7 @@ def run(args: argparse.Namespace, console: Console) -> int:
     changing = bool(args.state and (args.roots or args.script or args.services))
     with locked_file(args.state) if changing else nullcontext():
         kernel, outcomes, snapshot = deploying.deployed(args, console, ignore_state=changing and _overwrites(args))
-        deployment = Deployment(outcomes, snapshot)
+        deployment = answer_of(kernel, Deployment(outcomes, snapshot))
         if changing and (args.services or any(not outcome.refusal for outcome in outcomes)):
             console.answering = True  # status 3 must mean that nothing was saved
             kernel.save(args.state, force=args.force)

@@ -3,8 +3,12 @@
 import argparse
 
 from ..facts.errors import WhywireError
+from ..reports.diff.difference import SAME_SIDES
+from ..reports.result import unchecked_in
 from . import options
 from .console import FINDING, FINE, Console
+
+_OF_BOTH_SIDES = ("java", "platform", "system", "system_packages", "system_capabilities", "effective")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -25,8 +29,15 @@ def run(args: argparse.Namespace, console: Console) -> int:
     old = options.repository(argparse.Namespace(**vars(args) | {"clean": False}), console, [args.old])
     new = options.repository(args, console, [args.old if args.new is None else args.new])
     difference = old.diff(new)
+    given = [name for name in _OF_BOTH_SIDES if vars(args)[name]]
+    if given and any(each.kind == SAME_SIDES for each in unchecked_in(difference)):
+        option = "--" + given[0].replace("_", "-")
+        raise WhywireError(
+            f"the two sides are the same, since {option} applies to both. To compare two environments, write each "
+            f"with `whywire facts PATH {option} ... -o FOLDER`, and give those folders as OLD and NEW"
+        )
     if args.format == "markdown":
-        console.print(difference.to_markdown())
+        console.show_as(difference, difference.to_markdown())
     else:
         console.show(difference, args.format)
     return FINE if difference.ok else FINDING

@@ -18,7 +18,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     options.add_paths(parser)
     parser.add_argument("-o", "--output", required=True, metavar="FOLDER", help="for the CSV tables and facts.dl")
     parser.add_argument("--force", action="store_true", help="overwrite tables there that are edited, or not whywire's")
-    options.add_common(parser)
+    options.add_common(parser, verdict=False)
 
 
 def run(args: argparse.Namespace, console: Console) -> int:

@@ -3,9 +3,7 @@
 import argparse
 
 from ..facts.errors import WhywireError
-from ..facts.limits import over_limit
 from ..log import explain_log
-from ..reports.english import counted
 from ..repository import inventory_of
 from . import options
 from .console import FINDING, FINE, OUT_OF_TIME, Console
@@ -27,11 +25,11 @@ def run(args: argparse.Namespace, console: Console) -> int:
     if not args.paths and (args.added or args.without or args.pinned or args.repo):
         raise WhywireError("--with, --without, --pinned and --repo need the paths of the installed bundles")
     repository = options.supposed_repository(args, console) if args.paths else None
-    report = explain_log(args.log, repository, hints=() if repository else args.hints, fixes=not args.no_fixes)
+    hints = () if repository else args.hints
+    report = explain_log(
+        args.log, repository, hints=hints, fixes=not args.no_fixes, require_complete=args.require_complete
+    )
     console.assumed.clear()  # the report ends with that line itself
     console.focus(report, inventory_of(repository).bundles if repository else ())
     console.show(report, args.format)
-    if report.unread:
-        excess = over_limit("log_facts", "the number of facts in the log's different failures")
-        console.warn(f"{counted(report.unread, 'further message')} not read: {excess}")
-    return OUT_OF_TIME if not report.complete else FINDING if len(report) else FINE
+    return OUT_OF_TIME if not report.complete else FINE if report.ok else FINDING

@@ -37,11 +37,11 @@ def add_format(parser: argparse.ArgumentParser, *further: str) -> None:
     parser.add_argument("--format", choices=["table", "json", "csv", *further], default="table", help="default: table")
 
 
-def add_common(parser: argparse.ArgumentParser, repo: bool = True) -> None:
+def add_common(parser: argparse.ArgumentParser, repo: bool = True, verdict: bool = True) -> None:
     """The kernel's commands have their own --repo, and no --exact."""
     group = parser.add_argument_group("environment")
     group.add_argument("--system", metavar="FILE", help="use this system bundle, exactly")
-    group.add_argument("--java", type=int, metavar="N", help="the Java to resolve against: 8 to 25; default: 17")
+    group.add_argument("--java", type=int, metavar="N", help="the Java to resolve against: 8 or later; default: 17")
     group.add_argument("--platform", metavar="OS-ARCH", help="such as macos-aarch64; default: linux-x86_64")
     for option, metavar, text in [
         ("--system-packages", "PACKAGE,...", "the system bundle also exports these, written as in Export-Package"),
@@ -60,6 +60,8 @@ def add_common(parser: argparse.ArgumentParser, repo: bool = True) -> None:
         group.add_argument("--clean", action="store_true", help="ask what a clean start gives, without the saved wires")
         group.add_argument("--exact", action="store_true", help="prove the wiring best, however long that takes")
     group.add_argument("--strict", action="store_true", help="make every file that is left out an error")
+    if verdict:
+        group.add_argument("--require-complete", action="store_true", help="give status 1 if anything was not checked")
     group.add_argument("--verbose", action="store_true", help="list every warning, and not only their count")
 
 
@@ -104,7 +106,8 @@ def loading(args: argparse.Namespace) -> LoadOptions:
 def repository(args: argparse.Namespace, console: Console, paths: Sequence[str] | None = None) -> Repository:
     """What the paths and the common options describe, with its warnings shown."""
     console.verbose = args.verbose
-    loaded = open_repository(args.paths if paths is None else paths, loading(args), vars(args).get("configurations"))
+    configurations, judging = vars(args).get("configurations"), vars(args).get("judging", False)
+    loaded = open_repository(args.paths if paths is None else paths, loading(args), configurations, judging)
     console.hold(inventory_of(loaded).notices)
     inventory_of(loaded).available.on_read = console.hold
     console.assumed[assumed_line(inventory_of(loaded).system_bundle)] = None

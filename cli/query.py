@@ -14,7 +14,7 @@ from ..facts.stored.rule_files import read_rule_files
 from ..knowledge_base import knowledge_in
 from . import options
 from .answers import show_answers
-from .console import FINE, Console
+from .console import FINDING, FINE, Console
 from .user_facts import add_facts, user_tables
 
 _EXAMPLE = "'bundle(B, Name, Version) & ~resolved(B)'"
@@ -57,11 +57,11 @@ def run(args: argparse.Namespace, console: Console) -> int:
         from .prompt import converse
 
         converse(knowledge, rules, args, console)
-    else:
-        show_answers(ask(knowledge, goal, rules), args.explain, args.format, console)
-        if args.format == "table":
-            console.say(assumed)
-    return FINE
+        return FINE
+    ok = show_answers(ask(knowledge, goal, rules), args.explain, args.format, console)
+    if args.format == "table":
+        console.say(assumed)
+    return FINE if ok else FINDING
 
 
 def _is_goal(argument: str) -> bool:

@@ -4,7 +4,7 @@ import argparse
 import os
 from contextlib import nullcontext
 
-from ..audit import check_ids
+from ..audit import check_ids, with_own_checks
 from ..batch.report import ReportOptions, title_for
 from ..engine.clock import listening
 from ..facts.errors import WhywireError
@@ -91,13 +91,14 @@ def _run_each(args: argparse.Namespace, console: Console, formats: tuple[str, ..
         return INTERNAL_ERROR
     gravest = {FAILED: UNUSABLE, TIMED_OUT: OUT_OF_TIME, UNRESOLVED: FINDING}
     found = {each["status"] for each in summary.to_dict()["repositories"]}
-    return next((status for word, status in gravest.items() if word in found), FINE)
+    return next((status for word, status in gravest.items() if word in found), FINE if summary.ok else FINDING)
 
 
 def _report_options(args: argparse.Namespace, console: Console) -> ReportOptions:
     settings = read_settings(args.config) if args.config else find_settings()
     rules = read_rule_files(args.rules or settings.rules or ())
-    select = None if settings.select is None else check_ids(settings.select)
+    select = with_own_checks(settings.select, rules if args.rules else [])
+    args.require_complete |= settings.require_complete
     return ReportOptions(
         args.title or "",
         args.fixes,
@@ -106,6 +107,8 @@ def _report_options(args: argparse.Namespace, console: Console) -> ReportOptions
         check_ids(settings.ignore or ()),
         settings.baseline,
         user_tables(args, settings.facts),
+        settings.classes,
+        settings.components,
     )
 
 

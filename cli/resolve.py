@@ -3,7 +3,7 @@
 import argparse
 
 from ..facts.errors import OutOfTime
-from ..reports.resolution.resolution import Resolution, caveat_of, wires_of
+from ..reports.resolution.resolution import Resolution, wires_of
 from ..repository import known_resolution
 from . import options
 from .console import FINDING, FINE, OUT_OF_TIME, Console
@@ -34,8 +34,9 @@ def _shown(resolution: Resolution | None, args: argparse.Namespace, console: Con
     if resolution is None:
         return False
     console.answering = True
-    wires_alone = args.wires and args.format in ("table", "csv")
-    console.show(wires_of(resolution) if wires_alone else resolution, args.format)
-    if (wires_alone or args.format != "table") and (caveat := caveat_of(resolution)):
-        console.say(f"note: {caveat}")
+    if args.wires and args.format in ("table", "csv"):
+        wires = wires_of(resolution)
+        console.show_as(resolution, wires.csv() if args.format == "csv" else console.with_assumed(wires.text()))
+    else:
+        console.show(resolution, args.format)
     return True

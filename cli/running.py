@@ -28,7 +28,7 @@ def run(name: str, summary: str, arguments: list[str]) -> int:
     previous = threading.excepthook
     threading.excepthook = lambda raised: crashes.append(console.crashed(raised.exc_value or raised.exc_type()))
     try:
-        with warnings_to(lambda notice: console.notices([notice])), marking(console.marks):
+        with warnings_to(lambda notice: console.hold([notice])), marking(console.marks):
             status = _status(command, args, console)
     except Terminated as stop:
         return stopped_by(stop.args[0], console)

@@ -43,9 +43,14 @@ def run(args: argparse.Namespace, console: Console) -> int:
 def _show_runbundles(selection: Selection, console: Console) -> None:
     """Standard output gets only what can be pasted."""
     if not selection.ok:
+        console.release()
         console.say(str(selection))
     try:
-        console.print(selection.to_runbundles())
+        text = selection.to_runbundles()
     except WhywireError:
         if selection.ok:
             raise
+    else:
+        if selection.ok:
+            console.warn_of(selection)
+        console.print(text)

@@ -33,5 +33,5 @@ def show_notices(kernel: Kernel, args: argparse.Namespace, console: Console, sta
     if args.strict and (first := next((notice for notice in notices if notice.kind == "stale"), None)):
         raise InputError(f"{first.message} (with --strict that is an error)", first.location)
     console.verbose = args.verbose
-    console.notices(notices)
+    console.hold(notices)
     console.assumed = {assumed_line(system_bundle_of(kernel)): None}

@@ -15,6 +15,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     options.add_hints(parser)
     options.add_what_if(parser)
     options.add_common(parser)
+    parser.set_defaults(judging=True)  # a malformed jar by itself is a finding, and not unusable input
 
 
 def run(args: argparse.Namespace, console: Console) -> int:
@@ -26,4 +27,4 @@ def run(args: argparse.Namespace, console: Console) -> int:
     console.show(explanation, args.format)
     if not explanation.complete:
         return OUT_OF_TIME
-    return FINE if explanation.resolved else FINDING
+    return FINE if explanation.ok else FINDING

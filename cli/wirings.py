@@ -29,4 +29,4 @@ def run(args: argparse.Namespace, console: Console) -> int:
     console.show(wirings, args.format)
     if wirings.out_of_time:
         return OUT_OF_TIME
-    return FINE if wirings.count else FINDING
+    return FINE if wirings.ok else FINDING

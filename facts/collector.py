@@ -6,6 +6,7 @@ import re
 from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
+from .content_packages import run_modes
 from .environment.model import Environment
 from .errors import InputError
 from .formats import ARCHIVES, JARS, LOG, format_of, installation_format, is_candidate, is_log, may_be_installation
@@ -17,10 +18,10 @@ from .io.folders import expand, walk
 from .limits import limit, over_limit
 from .location import Location
 from .manifests.clauses import parse_clauses
-from .manifests.jars import MANIFEST, bundle_from_file, bundle_from_jar
+from .manifests.jars import MANIFEST, bundle_from_file, bundle_from_jar, stand_ins
 from .manifests.manifest import FRAMEWORKS
 from .model import Bundle, Notice, Requirement
-from .notices import NotABundle, Unsupported, left_out
+from .notices import NotABundle, Unsupported, left_out, unchecked
 
 if TYPE_CHECKING:
     from .fact_tables.reading import Stored
@@ -35,6 +36,7 @@ class Collector:
     def __init__(self, java: int | None, system: bool = False, avoid: str | None = None) -> None:
         self.java, self.system, self.avoid = java, system, avoid
         self.bundles: list[Bundle] = []
+        self.named: list[str] = []  # the paths that the user gave, with patterns expanded
         self.libraries: list[Document] = []
         self.notices: list[Notice] = []
         self.stored_system: Bundle | None = None
@@ -51,15 +53,20 @@ class Collector:
         return is_candidate(path)
 
     def add(self, pattern: str) -> None:
-        paths, before = expand(pattern), self._count()
+        paths, before, first, told = expand(pattern), self._count(), len(self.bundles), len(self.notices)
         if paths == [pattern] and not os.path.isdir(pattern):
             file = named_file(pattern, "index_bytes")
             if not self._installation_file(file):
                 self._file(file, named=True)
         elif len(paths) > 1 or not self._installation_folder(paths[0]):
             self._folder(walk(paths, self.wanted, self.notices.append, self.avoid), named=frozenset(paths))
-        if self._count() == before:
-            self.notices.append(left_out(NotABundle("holds no bundles"), Location(pattern)))
+        if self._count() == before and all(each.kind == "not-a-bundle" for each in self.notices[told:]):
+            # A plain jar beside bundles is a library. A path that gives nothing else was named for its bundles.
+            notice = next(iter(self.notices[told:]), left_out(NotABundle("holds no bundles"), Location(pattern)))
+            remedy = "build it with its OSGi headers, or leave it out"
+            self.notices[told : told + 1] = [notice._replace(unchecked=True, remedy=remedy)]
+        self.named += paths
+        self.notices += run_modes(self.bundles[first:], paths)
 
     def add_frames(self, frames: Mapping[str, Any]) -> None:
         from .fact_tables.reading import read_table_frames
@@ -94,7 +101,7 @@ class Collector:
 
     def _install(self, found: Installation, location: Location) -> None:
         self.notices.append(Notice(READ_AS, f"read as {found.description}", location))
-        first = len(self.bundles)
+        first, self.java = len(self.bundles), found.environment.java or self.java
         self._folder(walk(list(found.folders), self.wanted, self.notices.append, self.avoid))
         if found.environment.system:  # the jars of frameworks that were not launched
             self.bundles[first:] = [each for each in self.bundles[first:] if each.name not in FRAMEWORKS]
@@ -104,7 +111,7 @@ class Collector:
             self.environment, self.wires = found.environment.overridden_by(self.environment), self.wires or found.wiring
         elif found.environment.system:
             message = "the system bundle is that of the installation named first, and no wires are taken from this one"
-            self.notices.append(Notice("system", message, location))
+            self.notices.append(unchecked("system", message, "ask about each installation by itself", location))
 
     def _keep(self, stored: "Stored") -> None:
         self.bundles += stored.bundles
@@ -112,7 +119,7 @@ class Collector:
         self.stored_system = self.stored_system or stored.system
 
     def _count(self) -> int:
-        return len(self.bundles) + len(self.libraries) + len(self.notices) + self._visits
+        return len(self.bundles) + len(self.libraries) + self._visits
 
     def _is_new(self, file: File) -> bool:
         before = len(self._seen)
@@ -146,7 +153,7 @@ class Collector:
                 caches[cached[1]] = None
         for cache in caches:
             message = "this Felix cache is read as a plain folder, with its old revisions; name its own folder instead"
-            self.notices.append(Notice("felix-cache", message, Location(cache)))
+            self.notices.append(unchecked("felix-cache", message, "", Location(cache)))
         if in_archive:
             found.sort(key=lambda item: item[0].location)
         for path in named:  # a project's own folder, whose plain jars may be meant as its dependencies
@@ -183,7 +190,8 @@ class Collector:
                     with open_archive(file, self.wanted) as archive:
                         self._folder(archive.members.values(), in_archive=True)
         except InputError as error:
-            notify(left_out(Unsupported(LOG) if named and head and is_log(file.name, head) else error, file.location))
+            fault = Unsupported(LOG) if named and head and is_log(file.name, head) else error
+            self.bundles += stand_ins(fault, file.location, notify)
 
     def _tables(self, file: File, named: bool) -> None:
         from .fact_tables.columns import COLUMNS, ESSENTIAL

@@ -28,7 +28,7 @@ _OTHER_TEXT = {
     ".bndrun": "is a bnd run file, which is a root and not a repository; name it by itself",
     ".properties": "is a configuration, which only whywire deploy reads",
     ".dl": "is Datalog, which is not read as a repository; give rules with --rules, and for facts name their folder",
-    ".json": "is JSON, which is not read as a repository",
+    ".json": "is JSON, which is not read as a repository; name the bundles that it lists",
 }
 
 _STATE = re.compile(r"framework\.info(?:\.[0-9]+)?")
@@ -52,6 +52,12 @@ def may_be_installation(folder: str) -> bool:
             return any(re.fullmatch(_INSTALLATION_NAMES, entry.name) for entry in entries)
     except OSError:
         return False  # the walk reports it
+
+
+def may_be_kar(path: str) -> bool:
+    """By its name, or that of the Maven tree in one that is unpacked."""
+    names_a_tree = os.path.basename(os.path.abspath(path)) == "repository"
+    return path.lower().endswith(".kar") or names_a_tree or os.path.isdir(os.path.join(path, "repository"))
 
 
 def is_saved_state(path: str) -> bool:
@@ -121,4 +127,6 @@ def _xml_format(start: str, expected: bool) -> str | None:
         return None
     if not root:
         return "index"  # its parser says what is wrong, and where
-    raise Unsupported(_OTHER_XML.get(root, f"is XML, but not an OSGi repository index: its root is <{root}>"))
+    raise Unsupported(
+        _OTHER_XML.get(root, f"is XML, but not an OSGi repository index: its root is <{root}>; leave it out")
+    )

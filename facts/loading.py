@@ -2,17 +2,21 @@
 
 import os
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from functools import partial
 from typing import Any, NamedTuple
 
 from .available import Available
 from .collector import Collector
 from .components.sources import ConfigurationSources
+from .duplicates import distinct, without_duplicates
 from .environment.model import GIVEN, STORED, Environment, environment_in
 from .environment.platforms import platform_of
 from .environment.profile import DEFAULT_JAVA, java_of
 from .environment.system import described, is_framework, read_system, second_framework, separate_system, system_bundle
+from .environment.unexamined import of_the_effective, of_the_system
 from .errors import InputError, LimitError
+from .formats import may_be_kar
 from .installations.model import LISTED_FILE, READ_AS, SavedWiring
 from .io.decoding import Document
 from .io.files import StrPath, each_path, named_file
@@ -20,7 +24,7 @@ from .io.folders import expand
 from .io.markup import NOT_WELL_FORMED
 from .location import Location
 from .model import Bundle, Notice, Requirement
-from .notices import Notify, duplicate, ignore
+from .notices import Notify, ignore
 from .options import LoadOptions
 from .stored.wiring import WiringFile
 
@@ -56,6 +60,7 @@ def load_inventory(
     *,
     avoid: str | None = None,
     collector: Collector | None = None,
+    judging: bool = False,
     **overrides: Any,
 ) -> Inventory:
     """Reads files, folders, patterns, and fact tables given as DataFrames by the tables' names.
@@ -63,6 +68,7 @@ def load_inventory(
     A file that cannot be used is left out with a notice, unless `strict`. Raises InputError if a path does not exist
     or if there is no bundle at all. `avoid` is an output folder, which is skipped if it is inside an input folder.
     A caller's own `collector` gathers more than bundles, so it is then no error to find none.
+    Malformed bundles alone are an error too, unless the caller is `judging` them.
     """
     options = (options or LoadOptions())._replace(**overrides)
     system, java = options.system, options.java
@@ -78,10 +84,13 @@ def load_inventory(
             collector.add_frames(path)
         else:
             collector.add(os.fspath(path))
+    if needs_bundles:
+        collector.bundles += _lacking_in_kars(collector)
     if given and given.headers:
         # It may be among the inputs too, where it is refused for headers that only a system bundle may have.
         notices[:] = [n for n in notices if not (n.kind == "malformed" and _same_file(n.location, given.location))]
-    if needs_bundles and not (collector.bundles or collector.wires):
+        collector.bundles = [b for b in collector.bundles if not (b.refused and _same_file(b.location, given.location))]
+    if needs_bundles and not (collector.wires or any(judging or not each.refused for each in collector.bundles)):
         raise _refusal("no bundle could be read", notices)
     found, stored = collector.environment, collector.stored_system
     wires = collector.wires
@@ -89,13 +98,15 @@ def load_inventory(
         asked = _beyond(asked, wires.bundles[0])
         if options.clean or given or any(asked):
             why = "--clean" if options.clean else "the options change the system bundle, which"
-            message = f"{why} drops the saved wires, so this is what a clean start gives"
+            message = (
+                f"{why} drops the saved wires, so this is what a clean start gives with the manifests that were saved"
+            )
             notices.append(Notice(READ_AS, message, wires.location))
             wires = None
     said = found.overridden_by(Environment(stored, STORED) if stored else Environment()).overridden_by(asked)
     said = said._replace(system=given, origin=GIVEN) if given else said
     environment, installed = separate_system(
-        _without_duplicates(collector.bundles, notices.append), said, notices.append
+        without_duplicates(collector.bundles, notices.append), said, notices.append
     )
     if given and stored and stored in installed:
         installed.remove(stored)
@@ -119,6 +130,30 @@ def load_inventory(
     )
 
 
+def unexamined_in(inventory: Inventory) -> list[Notice]:
+    """What was skipped or guessed as it was read."""
+    found = [
+        *inventory.notices,
+        *of_the_system(inventory.system_bundle),
+        *of_the_effective(inventory.environment.effective, inventory.installed),
+    ]
+    return [each for each in found if each.unchecked]
+
+
+def _lacking_in_kars(collector: Collector) -> list[Bundle]:
+    paths = [path for path in collector.named if may_be_kar(path)]
+    if not paths:
+        return []
+    from .karaf.kar import kar_at, lacking_in
+
+    lacking: list[Bundle] = []
+    for path in paths:
+        with suppress(InputError):  # it has been told of, as it was read for its bundles
+            if kar := kar_at(path, ignore):
+                lacking += lacking_in(kar, collector.bundles, collector.notices.append)
+    return lacking
+
+
 def _beyond(asked: Environment, system: Bundle) -> Environment:
     """An option that only repeats what a saved system bundle says must not change it."""
     return asked._replace(
@@ -137,7 +172,8 @@ def repo_paths(options: LoadOptions) -> list[str]:
 
 
 def _read_available(paths: list[str], directory: str, java: int | None, strict: bool, notify: Notify) -> list[Bundle]:
-    return [each for each in read_repositories(paths, directory, java, strict, notify) if not is_framework(each)]
+    found = read_repositories(paths, directory, java, strict, notify)
+    return [each for each in found if not (is_framework(each) or each.refused)]
 
 
 def read_repositories(paths: list[str], directory: str, java: int | None, strict: bool, notify: Notify) -> list[Bundle]:
@@ -151,7 +187,7 @@ def read_repositories(paths: list[str], directory: str, java: int | None, strict
         raise _refusal("with --strict nothing may be left out", collector.notices)
     for notice in collector.notices:
         notify(notice)
-    return [each for each in _without_duplicates(collector.bundles, ignore) if _is_on_offer(each)]
+    return [each for each in distinct(collector.bundles, notify) if _is_on_offer(each)]
 
 
 def _is_on_offer(bundle: Bundle) -> bool:
@@ -160,24 +196,6 @@ def _is_on_offer(bundle: Bundle) -> bool:
 
 def _same_file(one: Location, other: Location) -> bool:
     return one.entry == other.entry and os.path.realpath(one.file) == os.path.realpath(other.file)
-
-
-def _without_duplicates(bundles: list[Bundle], notify: Notify) -> list[Bundle]:
-    first: dict[str, Bundle] = {}
-    for bundle in bundles:
-        if bundle.id not in first or (_has_classifier(first[bundle.id]) and not _has_classifier(bundle)):
-            first[bundle.id] = bundle
-    for bundle in bundles:
-        if (kept := first[bundle.id]) is not bundle:
-            notify(duplicate(f"{bundle.name} {bundle.version}", bundle.location, kept.location))
-    return list(first.values())
-
-
-def _has_classifier(bundle: Bundle) -> bool:
-    """Maven's attached jars sort before the main one, and some have its name and version but none of its exports."""
-    return bundle.location.path.removesuffix("!/META-INF/MANIFEST.MF").endswith(
-        ("-sources.jar", "-javadoc.jar", "-tests.jar")
-    )
 
 
 def _refusal(summary: str, notices: list[Notice]) -> InputError:

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from functools import lru_cache
 from typing import NamedTuple
 
-from .filter import Attribute, Filter, parse_filter
+from .filter import Attribute, Filter, escape, parse_filter
 from .location import Location
 from .version import ANY_VERSION, ZERO, Version, VersionRange, version_or_none
 
@@ -15,6 +15,9 @@ IDENTITY = "osgi.identity"
 ENVIRONMENT = "osgi.ee"
 NATIVE = "osgi.native"
 EFFECTIVE = "whywire.effective"  # by this capability the system bundle names further effective directives that count
+# Nothing meets a requirement in these namespaces. It stands for an obstacle, which its `reason` directive names.
+REFUSED = "whywire.refused"  # a framework would not install the bundle
+HELD_BACK = "whywire.held-back"  # a selection cannot have the resource
 SYSTEM_ALIAS = "system.bundle"
 BUNDLES, ROOTS = "bundle", "roots"  # kinds of resource. A selection may have others, such as "feature" and "unit"
 MALFORMED = "malformed-filter"  # a malformed filter is replaced by a test of this attribute, which nothing has
@@ -101,6 +104,11 @@ class Requirement(NamedTuple):
         return is_deferred(self.directives)
 
     @property
+    def obstacle(self) -> str:
+        """What stops its bundle, in words that follow the bundle's name. Empty for any real requirement."""
+        return self.directives.get("reason", "") if self.namespace in (REFUSED, HELD_BACK) else ""
+
+    @property
     def dynamic(self) -> bool:
         return self.directives.get("resolution") == "dynamic"
 
@@ -133,17 +141,29 @@ class Bundle(NamedTuple):
     def fragment(self) -> bool:
         return any(requirement.namespace == HOST for requirement in self.requirements)
 
+    @property
+    def refused(self) -> bool:
+        return any(requirement.namespace == REFUSED for requirement in self.requirements)
+
+    def stopped(self, namespace: str, reason: str, location: Location) -> "Bundle":
+        """The same with an obstacle, so that it never resolves and every answer gives the same cause."""
+        directives = {"filter": f"({namespace}={escape(self.name)})", "reason": reason}
+        return self._replace(requirements=(*self.requirements, Requirement(namespace, directives, location)))
+
 
 class Notice(NamedTuple):
-    """Something about the input that the user should know."""
+    """Something that the user should know. Those that are `unchecked` are the record of what was not examined."""
 
     kind: str
     message: str
     location: Location
     skipped: bool = False  # whether what it is about was left out
+    unchecked: bool = False  # whether something was skipped, guessed or cut short that could change an answer
+    remedy: str = ""  # what would let that be checked, where the message does not say
+    bundles: tuple[str, ...] = ()  # those that went unchecked, where they are known
 
     def __str__(self) -> str:
-        return f"{self.location}: {self.message}"
+        return f"{self.location}: {self.message}" if self.location.file else self.message
 
 
 def narrowed(range_: VersionRange, term: Filter, attribute: str) -> VersionRange | None:

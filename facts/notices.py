@@ -1,4 +1,4 @@
-"""Warnings from the readers: about input that was skipped, or that was read but may be wrong."""
+"""Warnings about input that was skipped or may be wrong, and entries for the record of what was not examined."""
 
 import warnings
 from collections.abc import Callable, Iterable, Iterator
@@ -21,6 +21,7 @@ class Unsupported(InputError):
 
 
 _KINDS = {NotABundle: "not-a-bundle", Unsupported: "unsupported", LimitError: "limit"}
+_NOWHERE = Location("")
 _WARNINGS_TO: ContextVar[Notify | None] = ContextVar("warnings_to", default=None)
 
 
@@ -50,12 +51,25 @@ def as_saved(message: str, location: Location) -> Notice:
     return Notice("as-saved", message, location)
 
 
+def unchecked(kind: str, what: str, remedy: str, location: Location = _NOWHERE, bundles: Iterable[str] = ()) -> Notice:
+    """`what` was skipped, guessed or cut short, and `remedy` would let it be checked. See docs/unchecked.md."""
+    return Notice(kind, what, location, unchecked=True, remedy=remedy, bundles=tuple(bundles))
+
+
+def read_as_meant(message: str, location: Location, remedy: str = "") -> Notice:
+    """A framework reads the file otherwise, so the answer is about what its author meant and not about the file."""
+    return unchecked("as-saved", message, remedy, location)
+
+
 def duplicate(label: str, location: Location, used: Location) -> Notice:
     return Notice("duplicate", f"{label} is a duplicate of the one in {used}, which is used", location, skipped=True)
 
 
 def left_out(error: InputError, location: Location) -> Notice:
-    return Notice(_KINDS.get(type(error), "malformed"), error.cause, error.location or location, skipped=True)
+    """What is no bundle has been examined. The message of a limit, or of a format that is not read, has its remedy."""
+    kind = _KINDS.get(type(error), "malformed")
+    remedy = "mend it, or take it out of the inputs" * (kind == "malformed")
+    return Notice(kind, error.cause, error.location or location, True, kind != "not-a-bundle", remedy)
 
 
 def refuse_left_out(notices: Iterable[Notice]) -> None:

@@ -23,6 +23,7 @@ class LoadOptions(NamedTuple):
     exact: bool = False
     clean: bool = False
     define: Mapping[str, str] | None = None  # properties for a bndrun
+    require_complete: bool = False  # whether an answer is `ok` only if nothing is unchecked
 
     @classmethod
     def among(cls, arguments: Mapping[str, Any]) -> "LoadOptions":

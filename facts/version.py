@@ -86,3 +86,7 @@ def parse_range(text: str) -> VersionRange:
     elif (least := version_or_none(bare)) is not None:
         return VersionRange(least)
     raise InputError(f'"{text}" is not a version range: expected a form such as 1.2 or [1.2,2)')
+
+
+def exactly(version: Version) -> VersionRange:
+    return VersionRange(version, version, True, True)

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 from ..engine.datalog.graph import reachable
@@ -86,8 +86,8 @@ def warning_lines(notices: Sequence[Notice], concern: Concern | None = None, ask
     few = sum(each.kind in _ROUTINE and each.skipped for each in notices) <= _FEW
     lines, rest = [], Counter[str]()
     for notice in notices:
-        routine = notice.kind in _ROUTINE and not notice.location.line  # with a line, it points at a mistake
-        if notice.kind != "embedded" and not notice.location.path.lower().endswith((".jar", ".mf")):
+        routine = notice.kind in _ROUTINE and not (notice.location.line or notice.unchecked)  # those point at a mistake
+        if not _is_of_a_bundle(notice):
             line: str | None = str(notice)
         elif concern:
             line = _bearing(notice, concern, routine)
@@ -101,6 +101,19 @@ def warning_lines(notices: Sequence[Notice], concern: Concern | None = None, ask
     counts = [counted(rest[kind], *nouns) for kind, nouns in _ROUTINE.items() if rest[kind]]
     counts += [counted(rest[""], "warning is about another bundle", "warnings are about other bundles")] * ("" in rest)
     return lines + [f"{listed(counts)}; --verbose lists {'it' if rest.total() == 1 else 'them'}"] * bool(rest)
+
+
+def bearing_on(answer: Callable[[], Any], notices: Iterable[Notice], bundles: Sequence[Bundle] = ()) -> list[Notice]:
+    """Those of the unchecked that could change an answer about some of the bundles, which is given as its JSON."""
+    entries = [each for each in notices if each.unchecked]
+    if not any(map(_is_of_a_bundle, entries)):
+        return entries
+    concern = concern_of(answer(), bundles)
+    return [each for each in entries if not _is_of_a_bundle(each) or _bearing(each, concern, routine=False)]
+
+
+def _is_of_a_bundle(notice: Notice) -> bool:
+    return notice.kind == "embedded" or notice.location.path.lower().endswith((".jar", ".mf"))
 
 
 def _bearing(notice: Notice, concern: Concern, routine: bool) -> str | None:

@@ -12,10 +12,12 @@ from ..facts.manifests.slips import slip_in, unparsed
 from ..facts.model import (
     BUNDLE,
     ENVIRONMENT,
+    HELD_BACK,
     HOST,
     IDENTITY,
     NATIVE,
     PACKAGE,
+    REFUSED,
     Capability,
     Requirement,
     narrowed,
@@ -37,6 +39,7 @@ _VERBS = {
     "import-bundle": "imports bundle",
     "import-library": "imports library",
 }
+_OBSTACLES = {REFUSED: "cannot be installed", HELD_BACK: "is held back"}
 _LONGEST_FILTER = 120
 
 
@@ -99,7 +102,7 @@ def _asked_for(namespace: str, filter_text: str | None) -> str:
 
 def demand(requirement: Requirement) -> str:
     """Such as `imports org.json [1,2)`."""
-    return f"{verb(requirement)} {asked_for(requirement)}"
+    return _OBSTACLES.get(requirement.namespace) or f"{verb(requirement)} {asked_for(requirement)}"
 
 
 def offer(capability: Capability) -> str:

@@ -11,7 +11,7 @@ from markupsafe import Markup
 from .english import counted, label, one_line
 
 _FOLDER = os.path.join(os.path.dirname(__file__), "templates")
-_LONGEST_CELL = 200  # so that a summary fits a comment, whatever a manifest holds
+_LONGEST_CELL = 400  # so that a summary fits a comment, whatever a manifest holds
 
 
 def render(template: str, **values: Any) -> str:

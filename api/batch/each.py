@@ -37,6 +37,7 @@ from ..reports.batch.formats import (
 )
 from ..reports.batch.summary import FAILED, Digest, Estate, crashed
 from ..reports.folders import PARTS, check_folder, replacing_folder
+from ..reports.result import resting_on
 from .job import Done, Job, run_job
 from .report import ReportOptions, title_for
 
@@ -70,6 +71,7 @@ def report_each(
     clean: bool = False,
     facts: Facts = None,
     exact: bool = False,
+    require_complete: bool = False,
 ) -> Estate:
     """Write a report for each path, and one summary across them. `timeout` is for each. See docs/reports.md."""
     loading = LoadOptions.among(locals())
@@ -113,7 +115,7 @@ def write_each(
                 add(f"{places[number]}/{name}", content)
             progress("repositories", len(digests), len(jobs))
         parts = [(path, places[number], digests[number]) for number, path in enumerate(paths)]
-        summary = Estate(parts, options.title or title_for(paths))
+        summary = resting_on(Estate(parts, options.title or title_for(paths)), (), loading.require_complete)
         for name, content in report_files(summary, chosen):
             add(name, content)
     return summary

@@ -10,7 +10,9 @@ from ..engine.batch.ranking import rank
 from ..engine.clock import progress
 from ..engine.components.causes import Judgement
 from ..engine.components.relations import ComponentFacts, component_facts
+from ..engine.components.unexamined import unread
 from ..engine.diagnosis.model import Diagnosis
+from ..engine.diagnosis.unexamined import first_causes
 from ..engine.diagnosis.unresolved import diagnose_all
 from ..engine.installations.left_unresolved import attempted
 from ..engine.query.knowledge import Knowledge
@@ -28,6 +30,7 @@ from ..reports.components.components import COLUMNS, Components
 from ..reports.english import label, listed
 from ..reports.kernel.order import StartOrder
 from ..reports.resolution.resolution import Resolution
+from ..reports.result import resting_on, unchecked_in
 from ..reports.table import Table
 
 if TYPE_CHECKING:
@@ -36,7 +39,7 @@ if TYPE_CHECKING:
 
 
 class ReportOptions(NamedTuple):
-    """What a report is to hold. The last five are the audit's."""
+    """What a report is to hold. The last seven are the audit's."""
 
     title: str
     fixes: bool = False
@@ -45,6 +48,8 @@ class ReportOptions(NamedTuple):
     ignore: Sequence[str] = ()
     baseline: str | None = None
     tables: Mapping[str, UserTable] | None = None
+    classes: bool = False
+    components: bool = False
 
 
 def title_for(paths: Iterable[str]) -> str:
@@ -57,7 +62,14 @@ def repository_report(
     diagnoses = diagnose_all(problem, wiring, brief=True)
     knowledge = repository_knowledge(problem, lambda: wiring, lambda: diagnoses)
     said: list[Notice] = []
-    further = {"components": _components_table(component_facts(problem, wiring, said.append))}
+    components = component_facts(problem, wiring, said.append)
+    further = {"components": _components_table(components)}
+    said += (
+        Notice("broken-descriptor", fault.message, fault.location)
+        for _, fault in dict.fromkeys(components.catalogue.faults)
+    )
+    # Components are no part of its verdict, unless the audit checks them, which then says what it could not.
+    said += unread(components.catalogue)
     return _report(problem, wiring, system, diagnoses, knowledge, [*notices, *said], further, options)
 
 
@@ -105,7 +117,15 @@ def _report(
 ) -> Report:
     doubts: list[Notice] = []
     knowledge = with_tables(knowledge, options.tables or {}, doubts.append)
-    findings = run_audit(knowledge, list(options.rules), options.select, options.ignore, options.baseline)
+    findings = run_audit(
+        knowledge,
+        list(options.rules),
+        options.select,
+        options.ignore,
+        options.baseline,
+        classes=options.classes,
+        components=options.components,
+    )
     for notice in doubts:
         warn(notice)
     notices = [*notices, *doubts]
@@ -116,7 +136,9 @@ def _report(
     progress("gathering the report")
     details = Details((), {}, []) if site else details_of(problem, wiring)  # they are about one legal wiring
     analysis = Analysis(problem, wiring, diagnoses, options.fixes, ranking, details)
-    tables = {"findings": Audit(findings).table, **further}
-    return Report(
-        analysis, Resolution(problem, wiring, system), StartOrder(problem, wiring), notices, tables, options.title
-    )
+    audit, resolution = Audit(findings), Resolution(problem, wiring, system)
+    tables = {"findings": audit.table, **further}
+    report = Report(analysis, resolution, StartOrder(problem, wiring), notices, tables, options.title)
+    # That these bundles do not resolve is known, so they do not count as unchecked.
+    causes = (each._replace(bundles=()) for each in first_causes(diagnoses.values()))
+    return resting_on(report, [*unchecked_in(audit), *causes])

@@ -6,6 +6,7 @@ from collections.abc import Collection, Iterable
 from typing import TYPE_CHECKING, NamedTuple
 
 from ...facts.errors import InputError, WhywireError
+from ...facts.model import Notice
 from ...facts.relations import BundleFacts, declarer
 from ...facts.stored.baseline import Entry
 from ...facts.version import Version
@@ -22,6 +23,8 @@ if TYPE_CHECKING:
 
 FAIL_ON = (*SEVERITIES, "never")
 _CHANGEABLE = {Kind.VERSION, Kind.RANGE, Kind.FILE, Kind.LINE, Kind.SENTENCE, Kind.NUMBER, Kind.QUALIFIER}
+# A bundle of which one of these checks has a finding is not also listed as unchecked for the same reason.
+_FOUND_BY = {"malformed": "malformed", "first-cause": "unresolved"}
 _VERSION_OF_A_BUNDLE = re.compile(r"@\d+\.\d+\.\d+(\.[\w-]+)?$")
 
 
@@ -47,6 +50,20 @@ class Findings(NamedTuple):
     findings: list[Finding]
     gone: int  # entries of the baseline, for these checks, that match nothing
     derivation: Derivation
+    goals: dict[str, str]  # the predicate of each check's findings, by its id
+    without_facts: list[Notice]
+    selected: bool = False  # whether the user named the checks
+
+    def unexamined(self, fail_on: str) -> list[Notice]:
+        """For the checks that could fail, or that the user wrote or named. Nobody relies on the absence of a note."""
+        grave = {"error", *SEVERITIES[: FAIL_ON.index(fail_on) + 1]} if fail_on in SEVERITIES else {"error"}
+        relied_on = (each.id for each in self.checks if self.selected or each.severity in grave or not each.built_in)
+        notices = self.derivation.unexamined(self.goals[name] for name in relied_on)
+        return [
+            each
+            for each in (*notices, *self.without_facts)
+            if not (each.bundles and _FOUND_BY.get(each.kind) in self.goals)
+        ]
 
     def steps(self, finding: Finding) -> list["Step"]:
         return self.derivation.steps(finding.predicate, finding.rows[0])
@@ -75,20 +92,23 @@ def choose(checks: list[Check], select: Collection[str] | None, ignore: Collecti
 def audit(knowledge: Knowledge, checks: list[Check], baseline: Iterable[Entry] = ()) -> Findings:
     plain = knowledge._replace(tables={})  # a built-in check may have a predicate with the name of a user's table
     scopes = [admit(plain if each.built_in else knowledge, each.program, number) for number, each in enumerate(checks)]
-    for check, scope in zip(checks, scopes, strict=True):
-        require_rows(knowledge, scope, scope.name(FINDING), f"the check {check.id}")
+    goals = {check.id: scope.name(FINDING) for check, scope in zip(checks, scopes, strict=True)}
+    without_facts = [
+        notice
+        for (name, goal), scope in zip(goals.items(), scopes, strict=True)
+        for notice in require_rows(knowledge, scope, goal, f"the check {name}")
+    ]
     tables = {name: table for scope in scopes for name, table in scope.tables.items()}
     program = sum((scope.program for scope in scopes), Program(()))
     built_in = [check.location.path for check in checks if check.built_in]
-    derivation = Derivation(knowledge, program, [scope.name(FINDING) for scope in scopes], built_in, tables)
-    ids = {check.id for check in checks}
-    known = Counter(entry for entry in baseline if entry.check in ids)
+    derivation = Derivation(knowledge, program, list(goals.values()), built_in, tables)
+    known = Counter(entry for entry in baseline if entry.check in goals)
     findings = []
     for check, scope in zip(checks, scopes, strict=True):
         for entry, rows in _grouped(knowledge.bundles, check, scope, derivation.rows(scope.name(FINDING))):
             findings.append(Finding(check, rows, entry, known[entry] <= 0, scope.name(FINDING)))
             known[entry] -= 1
-    return Findings(checks, findings, (+known).total(), derivation)
+    return Findings(checks, findings, (+known).total(), derivation, goals, without_facts)
 
 
 def fails(finding: Finding, fail_on: str) -> bool:

@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING, NamedTuple
 
-from ...facts.model import Bundle, Capability, Requirement
+from ...facts.model import Bundle, Capability, Notice, Requirement
 from ..resolution.problem import Problem, Violation
 
 if TYPE_CHECKING:
@@ -102,10 +102,11 @@ class Fix(NamedTuple):
     mends: tuple[str, ...] = ()  # the other bundles that then resolve too
     breaks: tuple[str, ...] = ()
     resolves: bool = True  # false if it is to remove the very bundle that was asked about
-    checked: bool = False  # whether class files were at hand for all that it affects
+    checked: bool = False  # whether every reference that it affects was resolved to a known member
     broken: "tuple[LinkageError, ...]" = ()
     rejected: bool = False  # for what is `broken`, or for taking away a bundle that others need
     detours: tuple[Detour, ...] = ()
+    doubts: tuple[Notice, ...] = ()  # why it is not `checked`, where class files were read
 
 
 class Diagnosis(NamedTuple):

@@ -13,7 +13,7 @@ from ..diagnosis.model import Diagnosis
 from ..diagnosis.unresolved import diagnose_all
 from ..resolution.problem import Problem, Wiring
 
-_GOALS = ("newly_fails", "newly_resolves", "left", "took", "withdrawn", "still_exported")
+_GOALS = ("newly_fails", "still_fails", "newly_resolves", "left", "took", "withdrawn", "still_exported")
 # From the likeliest to be the same bundle.
 _LIKENESSES: tuple[Callable[[Bundle], object], ...] = (
     lambda bundle: bundle.version,
@@ -30,6 +30,7 @@ class Comparison(NamedTuple):
     altered: frozenset[str]  # new bundles of the same version as before, which ask for or offer something else
     failing: Mapping[str, Diagnosis]  # those that newly fail
     found: Mapping[str, set[Any]]  # the rows of the goals
+    same_sides: bool = False  # whether both sides are the very same files, read in the same way
 
 
 def compare(
@@ -46,7 +47,8 @@ def compare(
     )
     same = (key for key, other in pairs.items() if key == other)
     altered = frozenset(key for key in same if _declared(old.facts.bundles[key]) != _declared(new.facts.bundles[key]))
-    return Comparison(old.facts, new.facts, pairs, altered, failing, found)
+    same_sides = old.facts.bundles == new.facts.bundles and (old.recorded, old.pinned) == (new.recorded, new.pinned)
+    return Comparison(old.facts, new.facts, pairs, altered, failing, found, same_sides)
 
 
 def _counterparts(old: BundleFacts, new: BundleFacts) -> Iterator[tuple[str, str]]:

@@ -3,7 +3,7 @@
 That it would resolve is found by the search. That it would not is said only where a requirement would be missing.
 """
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from itertools import product
 from typing import NamedTuple, TypeVar
 
@@ -11,7 +11,6 @@ from ...facts.environment.model import Environment
 from ...facts.environment.platforms import COMMON_PLATFORMS, PLATFORM_NAMESPACES, PLATFORMS, on_platform
 from ...facts.environment.profile import RELEASES, depends_on_java
 from ...facts.environment.system import has_own_java, system_bundle
-from ...facts.model import Bundle
 from ...facts.relations import BundleFacts, declarer
 from ..datalog.graph import reachable
 from ..diagnosis.missing import Doom
@@ -19,7 +18,7 @@ from ..diagnosis.model import Cause, Diagnosis
 from ..diagnosis.what_if import best_or_empty, neighbourhood
 from ..resolution.parts import Links
 from ..resolution.problem import Problem, column
-from .platforms import doomed_if, met_by
+from .platforms import Change, changes_by, doomed_if
 
 _Value = TypeVar("_Value")
 
@@ -34,11 +33,6 @@ class Alternative(NamedTuple):
     missing: Sequence[Cause] = ()  # with that effective directive
 
 
-class _Change(NamedTuple):
-    gained: frozenset[str] = frozenset()  # the requirements that the system bundle would meet, and does not now
-    lost: frozenset[str] = frozenset()
-
-
 def alternatives(diagnosis: Diagnosis, environment: Environment) -> Iterator[Alternative]:
     problem, bundle = diagnosis.problem, diagnosis.bundle
     if problem.pinned.resolved or bundle == problem.facts.system:  # a pinned wiring belongs to its own environment
@@ -48,10 +42,10 @@ def alternatives(diagnosis: Diagnosis, environment: Environment) -> Iterator[Alt
     binding = {key: facts.requirements[key] for key in facts.matches if declarer(key) != facts.system}
     bare = facts.bundles[facts.system]._replace(capabilities=())
     of_java = [] if has_own_java(environment) else [key for key, each in binding.items() if depends_on_java(each)]
-    javas = _changes(facts, of_java, RELEASES, lambda java: system_bundle(environment._replace(java=java)))
+    javas = changes_by(facts, of_java, RELEASES, lambda java: system_bundle(environment._replace(java=java)))
     of_platform = [key for key, each in binding.items() if each.namespace in PLATFORM_NAMESPACES]
     known = PLATFORMS if diagnosis.causes else COMMON_PLATFORMS  # that it fails on a rare one is no news
-    platforms = _changes(facts, of_platform, known, lambda platform: on_platform(bare, platform))
+    platforms = changes_by(facts, of_platform, known, lambda platform: on_platform(bare, platform))
     if not diagnosis.causes:
         if failing := _failing(nearby, bundle, javas):
             yield Alternative(False, javas=sorted(failing))
@@ -61,7 +55,7 @@ def alternatives(diagnosis: Diagnosis, environment: Environment) -> Iterator[Alt
         return
     missing = {cause.subject for cause in diagnosis.causes if cause.kind == "missing"}
 
-    def resolves(change: _Change, java: Sequence[int] = (), platform: Sequence[str] = ()) -> bool:
+    def resolves(change: Change, java: Sequence[int] = (), platform: Sequence[str] = ()) -> bool:
         if (missing and missing.isdisjoint(change.gained)) or bundle in doomed_if(nearby, *change):
             return False
         changed = environment.overridden_by(
@@ -78,7 +72,7 @@ def alternatives(diagnosis: Diagnosis, environment: Environment) -> Iterator[Alt
     if names:
         yield Alternative(True, platforms=sorted(names, key=PLATFORMS.index))
     for (one, java), (other, platform) in () if releases or names else product(javas.items(), platforms.items()):
-        both = _Change(one.gained | other.gained, one.lost | other.lost)
+        both = Change(one.gained | other.gained, one.lost | other.lost)
         if missing & one.gained and missing & other.gained and resolves(both, java, platform):
             yield Alternative(True, java, platform)
             return
@@ -91,25 +85,8 @@ def _providers_within_reach(facts: BundleFacts, bundle: str) -> set[str]:
     return set(reachable([bundle], lambda key: providers.get(key, ())))
 
 
-def _changes(
-    facts: BundleFacts, keys: list[str], values: Iterable[_Value], system_for: Callable[[_Value], Bundle]
-) -> dict[_Change, list[_Value]]:
-    """Values under which the system bundle meets the same requirements need only one try."""
-    now = met_by(facts.bundles[facts.system], facts, keys)
-    alike: dict[str, list[str]] = {}
-    for key in keys:
-        alike.setdefault(f"{facts.requirements[key].namespace};{facts.requirements[key].filter}", []).append(key)
-    groups = {group[0]: group for group in alike.values()}
-    changes: dict[_Change, list[_Value]] = {}
-    for value in values if keys else ():
-        met = frozenset(key for first in met_by(system_for(value), facts, groups) for key in groups[first])
-        if met != now:
-            changes.setdefault(_Change(met - now, now - met), []).append(value)
-    return changes
-
-
-def _failing(problem: Problem, bundle: str, changes: dict[_Change, list[_Value]]) -> list[_Value]:
-    def dooms(change: _Change) -> bool:
+def _failing(problem: Problem, bundle: str, changes: dict[Change, list[_Value]]) -> list[_Value]:
+    def dooms(change: Change) -> bool:
         needed = any(not problem.facts.requirements[key].optional for key in change.lost)
         return needed and bundle in doomed_if(problem, *change)
 

@@ -1,7 +1,7 @@
 """Which bundles are for another platform, and for which."""
 
-from collections.abc import Iterable
-from typing import NamedTuple
+from collections.abc import Callable, Iterable
+from typing import NamedTuple, TypeVar
 
 from ...facts.environment.platforms import (
     PLATFORM_NAMESPACES,
@@ -19,6 +19,12 @@ from ..datalog.syntax import Row
 from ..resolution.problem import Problem, column
 
 _TOPICS = ["environment/platforms.dl", "query/platforms.dl"]
+_Value = TypeVar("_Value")
+
+
+class Change(NamedTuple):
+    gained: frozenset[str] = frozenset()  # the requirements that the system bundle would meet, and does not now
+    lost: frozenset[str] = frozenset()
 
 
 class OtherPlatform(NamedTuple):
@@ -49,6 +55,23 @@ def met_by(system: Bundle, facts: BundleFacts, keys: Iterable[str]) -> frozenset
     namespaces = {each.namespace for each in asking.values()}
     matcher = Matcher({str(n): each for n, each in enumerate(system.capabilities) if each.namespace in namespaces})
     return frozenset(key for key, each in asking.items() if matcher.matches(each))
+
+
+def changes_by(
+    facts: BundleFacts, keys: list[str], values: Iterable[_Value], system_for: Callable[[_Value], Bundle]
+) -> dict[Change, list[_Value]]:
+    """Values under which the system bundle meets the same requirements need only one try."""
+    now = met_by(facts.bundles[facts.system], facts, keys)
+    alike: dict[str, list[str]] = {}
+    for key in keys:
+        alike.setdefault(f"{facts.requirements[key].namespace};{facts.requirements[key].filter}", []).append(key)
+    groups = {group[0]: group for group in alike.values()}
+    changes: dict[Change, list[_Value]] = {}
+    for value in values if keys else ():
+        met = frozenset(key for first in met_by(system_for(value), facts, groups) for key in groups[first])
+        if met != now:
+            changes.setdefault(Change(met - now, now - met), []).append(value)
+    return changes
 
 
 def doomed_if(problem: Problem, gained: Iterable[str], lost: Iterable[str]) -> set[str]:

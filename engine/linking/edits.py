@@ -4,19 +4,24 @@ from collections.abc import Collection
 from typing import NamedTuple
 
 from ...facts.linking.classes import Classes
-from ...facts.model import BUNDLE, HOST, PACKAGE, Requirement
+from ...facts.model import BUNDLE, HOST, PACKAGE, Notice, Requirement
 from ...facts.relations import BundleFacts, declarer
 from ..datalog.graph import reachable
 from ..datalog.syntax import Row
 from ..resolution.problem import Wiring
-from .linker import LinkageError, Linker
+from .linker import LinkageError, Linker, not_at_hand
 
+_CHANGES = ("changed_requirement", "lost", "lost_package", "lost_unknown_bundle", "lost_reexport")
 _Name = tuple[str, str, str]  # a requirement's bundle, namespace and name, which outlast a change of its key
 
 
 class Linkage(NamedTuple):
     broken: tuple[LinkageError, ...]  # linked before, or was meant to, and does not after. Holds even if not `checked`.
-    checked: bool  # whether the classes were at hand for all that the edit affects
+    doubts: tuple[Notice, ...]  # what the edit affects and was not resolved to a known member
+
+    @property
+    def checked(self) -> bool:
+        return not self.doubts
 
     @property
     def status(self) -> str:
@@ -53,6 +58,7 @@ def linkage_after(
     old, new = _Side(*before), _Side(*after)
     spaces, earlier = (Linker(classes, side.facts, side.wiring).spaces for side in (new, old))
     given = _changes(old, new, spaces)
+    given["newcomer"] = [(host,) for host in spaces if host not in old.facts.bundles]
     changed = {str(row[0]) for rows in given.values() for row in rows}
     changed |= {host for host, keys in spaces.items() if host in earlier and keys != earlier[host]}
     changed |= {
@@ -60,9 +66,6 @@ def linkage_after(
     }
     changed.discard(new.facts.system)
     linker = Linker(classes, new.facts, new.wiring, _with_dependants(new, changed))
-    linker.open(host for host in linker.hosts if host in changed)
-    # A bundle with no classes may need a package for what its XML names.
-    at_hand = all(path.complete and path.classes and not path.damaged for path in linker.paths.values())
     given["resolved_before"] = [(host,) for host in earlier]
     tables = linker.linked.varied(linker.linked.program, given)
     errors = linker.errors(set(tables["blamed"]))
@@ -70,7 +73,17 @@ def linkage_after(
         pairs = {(error.host, error.name) for error in errors}
         known = {_reference(error) for error in Linker(classes, old.facts, old.wiring, suspects).errors(pairs)}
         errors = [error for error in errors if known.isdisjoint([_reference(error), _reference(error, "")])]
-    return Linkage(tuple(errors), at_hand and not tables["unverified"])
+    affected: dict[str, list[str]] = {host: [] for host in linker.hosts if host in changed}
+    for host, package in sorted(tables["package_affected"]):
+        if host in linker.hosts:
+            affected.setdefault(host, []).append(package)
+    # A bundle with no classes may need a package for what its XML names.
+    paths = {host: linker.paths[host] for host in affected}
+    unread = (host for host, path in paths.items() if not (path.complete and path.classes) or path.damaged)
+    # A type that is only in a descriptor is loaded by reflection, or for a lambda.
+    types = [(host, name) for host, path in paths.items() for name in path.types_in(affected[host])]
+    unverified = [*tables["unverified"], *((host, name, "", "absent") for host, name in linker.unfound(types))]
+    return Linkage(tuple(errors), (*not_at_hand(new.facts, unread), *linker.unknown(dict.fromkeys(unverified))))
 
 
 def _reference(error: LinkageError, member: str | None = None) -> tuple[str, ...]:
@@ -79,7 +92,7 @@ def _reference(error: LinkageError, member: str | None = None) -> tuple[str, ...
 
 def _changes(old: _Side, new: _Side, spaces: dict[str, list[str]]) -> dict[str, list[Row]]:
     """The rows that rules/linking/edits.dl declares."""
-    given: dict[str, list[Row]] = {"changed_requirement": [], "lost": [], "lost_package": [], "lost_unknown_bundle": []}
+    given: dict[str, list[Row]] = {name: [] for name in _CHANGES}
     names: dict[str, list[_Name]] = {}
     for name in old.keys | new.keys:
         names.setdefault(name[0], []).append(name)
@@ -101,6 +114,9 @@ def _changes(old: _Side, new: _Side, spaces: dict[str, list[str]]) -> dict[str, 
                 packages = _packages_of(old.facts, old.facts.requirements[was])
                 given["lost_package"] += [(host, package) for package in packages or ()]
                 given["lost_unknown_bundle"] += [(host,)] * (packages is None)
+                given["lost_reexport"] += [(host,)] * (
+                    old.facts.requirements[was].directives.get("visibility") == "reexport"
+                )
     return given
 
 

@@ -11,7 +11,8 @@ from ...facts.linking.class_file import Reference, package_of
 from ...facts.linking.class_path import ClassPath
 from ...facts.linking.classes import Classes
 from ...facts.location import Location
-from ...facts.model import BUNDLE, PACKAGE, Requirement
+from ...facts.model import BUNDLE, PACKAGE, Notice, Requirement
+from ...facts.notices import unchecked
 from ...facts.relations import BundleFacts, declarer
 from .. import rulebook
 from ..clock import progress
@@ -22,6 +23,15 @@ from ..resolution.problem import Wiring
 
 _LOADED = ("sought", "loads", "absent", "not_found", "delegated", "hidden_in", "requires_package", "holds_package")
 _MOST_SUPERCLASSES = 16  # that the shortcut follows; damaged classes may inherit in a circle
+_BY_HAND = "compile the code against the bundles that it is wired to"
+_UNKNOWN = {
+    "inherited": ("may be inherited from a class whose members are not known, such as one of the JDK's", _BY_HAND),
+    "hidden": ("would come from a bundle that has no such class at hand", "give the whole jar of that bundle"),
+    "protected": ("may be protected from the caller, which is not known to be a subclass", _BY_HAND),
+    "filtered": ("may be kept back by the include or exclude directive of its export", _BY_HAND),
+    "absent": ("may be needed, and might not be found after the fix", "see whether the code that names it runs"),
+    "failing": ("would not link in the bundle that the fix brings", "see whether that code runs"),
+}
 _ACCESS = {jvm.PUBLIC: "public", jvm.PROTECTED: "protected", jvm.PRIVATE: "private"}
 _ACCESS_FLAGS = jvm.PUBLIC | jvm.PROTECTED | jvm.PRIVATE
 
@@ -43,6 +53,14 @@ class LinkageError(NamedTuple):
     def target(self) -> str:
         """The class or the member, as the JVM prints it."""
         return jvm.java_text(self.name, self.member)
+
+
+def not_at_hand(facts: BundleFacts, bundles: Iterable[str]) -> list[Notice]:
+    if not (keys := list(bundles)):
+        return []
+    more = f", as for {len(keys) - 1:,} more of the bundles" if len(keys) > 1 else ""
+    what = f"its class files are not all at hand{more}, so linking is not fully checked"
+    return [unchecked("classes", what, "give the built jars", facts.bundles[keys[0]].location, keys)]
 
 
 @cache
@@ -153,6 +171,27 @@ class Linker:
                         errors.add(LinkageError(bundle, caller, method, kinds[key], name, key[1], wired, host, place))
         return sorted(errors)
 
+    def unfound(self, sought: Collection[tuple[str, str]]) -> list[tuple[str, str]]:
+        """Those of these pairs of a host and a class for which no class is known."""
+        found = {row[:2] for row in self._search(sought)["loads"]} if sought else set()
+        return [each for each in sought if each not in found]
+
+    def unknown(self, references: Iterable[Row]) -> list[Notice]:
+        """Of these rows of unknown_reference, or of unverified: a notice for each reason."""
+        by_reason: dict[str, list[tuple[str, str]]] = {}
+        for host, name, member, reason in sorted(references):
+            by_reason.setdefault(str(reason), []).append((str(host), jvm.java_text(str(name), str(member))))
+        notices = []
+        for reason, found in by_reason.items():
+            more = f" and {len(found) - 1:,} more" * (len(found) > 1)
+            what, remedy = _UNKNOWN[reason]
+            notices.append(
+                unchecked(
+                    "linkage", f"{found[0][1]}{more} {what}", remedy, bundles=dict.fromkeys(host for host, _ in found)
+                )
+            )
+        return notices
+
     def _search(self, sought: Iterable[tuple[str, str]]) -> Tables:
         rows = [(host, name, package_of(name)) for host, name in sought]
         names: dict[str, dict[str, None]] = {}
@@ -192,7 +231,7 @@ def _in_doubt(
         first = owner = source[host, name]
         for _ in range(1 if member.startswith("<") else _MOST_SUPERCLASSES):
             if (flags := declared.get((*owner, member))) is not None:
-                visible = flags & (jvm.PUBLIC | jvm.PROTECTED) or owner[0] == host
+                visible = flags & jvm.PUBLIC or owner[0] == host or (flags & jvm.PROTECTED and first[0] == host)
                 fits = bool(flags & jvm.STATIC) == use.startswith("static") and (use, forms[first]) not in unfit
                 return bool(visible) and fits
             if owner not in parent:
@@ -216,6 +255,11 @@ def _manifest_facts(facts: BundleFacts) -> dict[str, list[Row]]:
     clauses.sort(key=lambda key: facts.bundles[declarer(key)].fragment)
     return {
         "clause_number": [(key, number) for number, key in enumerate(clauses)],
+        "filtered_export": [
+            (key,)
+            for key, each in facts.capabilities.items()
+            if "include" in each.directives or "exclude" in each.directives
+        ],
         "jdk_package": [(name,) for name in jdk_packages(facts.bundles[facts.system])],
         "has_buddies": [
             (key,)

@@ -12,11 +12,11 @@ from ...facts.relations import BundleFacts
 from ..clock import progress
 from ..datalog.syntax import Row, Term
 from ..resolution.problem import Wiring
-from .linker import Linker
+from .linker import Linker, not_at_hand
 
 
 class ClassRelations:
-    """Each public method is a predicate."""
+    """Each public method up to `wires_of` is a predicate."""
 
     def __init__(self, facts: BundleFacts, wiring: Callable[[], Wiring], classes: Classes) -> None:
         self._facts, self._wiring, self._classes = facts, wiring, classes
@@ -64,6 +64,18 @@ class ClassRelations:
         exact = [wire for wire in wires if wanted[wire[0]].namespace != PACKAGE or wanted[wire[0]].name == package]
         return [key for wire in exact or wires for key in wire]
 
+    def unread(self) -> list[Notice]:
+        """For the predicates about a bundle's own classes. The framework counts as a part of the environment."""
+        keys = (key for key, path in self._own.items() if not path.complete and key != self._facts.system)
+        return not_at_hand(self._facts, keys)
+
+    def unlinked(self) -> list[Notice]:
+        """For the predicates of linking."""
+        return [*self._incomplete(self._linker), *self._linker.unknown(self._linker.linked["unknown_reference"])]
+
+    def _incomplete(self, linker: Linker) -> list[Notice]:
+        return not_at_hand(self._facts, (host for host in linker.hosts if not linker.paths[host].complete))
+
     @cached_property
     def _own(self) -> dict[str, ClassPath]:
         bundles = self._facts.bundles
@@ -74,10 +86,8 @@ class ClassRelations:
     def _linker(self) -> Linker:
         linker = Linker(self._classes, self._facts, self._wiring())
         linker.open(linker.hosts)
-        if unread := [host for host in linker.hosts if not linker.paths[host].complete]:
-            more = f", as for {len(unread) - 1:,} more of the resolved bundles" if len(unread) > 1 else ""
-            message = f"its class files are not all at hand{more}, so linking is not fully checked"
-            warn(Notice("classes", message, self._facts.bundles[unread[0]].location))
+        for notice in self._incomplete(linker):
+            warn(notice)
         return linker
 
 

@@ -12,7 +12,8 @@ from ...facts.p2.model import PACKAGE_NAMESPACE, Question, Root
 from ...facts.p2.resources import Resources
 from ...facts.p2.slicing import applicable_roots, request_for
 from ...facts.relations import declarer, requirement_key
-from ...facts.selection.model import APPLICATION, COMMAND_LINE, exactly
+from ...facts.selection.model import APPLICATION, COMMAND_LINE
+from ...facts.version import exactly
 from ..clock import progress
 from ..diagnosis.model import Cause, Diagnosis
 from .patches import attempt

@@ -20,11 +20,11 @@ from ...facts.selection.model import (
     INSTALLED,
     Exclusion,
     Request,
-    exactly,
     identity_requirement,
     is_greedy,
     plain_name,
 )
+from ...facts.version import exactly
 from .. import rulebook
 from ..clock import progress
 from ..datalog.bottom_up import Tables

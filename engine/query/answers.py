@@ -2,12 +2,14 @@
 
 from typing import TYPE_CHECKING, NamedTuple
 
+from ...facts.model import Notice
 from ..datalog.parser import parse_goal
 from ..datalog.planning import variables_of
 from ..datalog.program import Program
 from ..datalog.syntax import Literal, Row, Rule
 from .derivation import Derivation
 from .knowledge import Knowledge
+from .predicates import UNRESOLVED
 from .user_rules import Scope, admit
 
 if TYPE_CHECKING:
@@ -26,6 +28,11 @@ class Answers(NamedTuple):
 
     def steps(self, row: Row) -> list["Step"]:
         return self.derivation.steps(self.predicate, row)
+
+    def unexamined(self) -> list[Notice]:
+        """That a bundle has no wires misleads only where the absence of answers is the answer."""
+        notices = self.derivation.unexamined([self.predicate])
+        return [each for each in notices if not (self.rows and each.kind == UNRESOLVED)]
 
     def why_not(self) -> list["Reason"]:
         """There must be no answer."""

@@ -6,6 +6,7 @@ from functools import cached_property
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any
 
+from ...facts.model import Notice
 from ..clock import progress
 from ..datalog.evaluation import evaluate
 from ..datalog.lazy import LazyRelations
@@ -33,7 +34,8 @@ class Derivation:
         self.knowledge = knowledge
         self._goals = goals
         self._tables = tables
-        program = with_magic_sets(knowledge.program + admitted, goals, {*admitted.definitions, *knowledge.public})
+        self._as_written = knowledge.program + admitted
+        program = with_magic_sets(self._as_written, goals, {*admitted.definitions, *knowledge.public})
         sources = {rule.head.position.source for rule in admitted.rules}
         self._program = with_supplementary(program, sources)
         self._watched = sources.difference(built_in)
@@ -48,6 +50,12 @@ class Derivation:
             return sorted(self._rows[goal])
         except TypeError:  # a column holds values of several types
             return sorted(self._rows[goal], key=lambda row: [(type(value).__name__, value) for value in row])
+
+    def unexamined(self, goals: Iterable[str]) -> list[Notice]:
+        """What the inputs, and the relations that these goals read, leave out."""
+        gaps, read = self.knowledge.gaps, self._as_written.needed_for(goals)
+        asked = dict.fromkeys(gaps[predicate] for predicate in read if predicate in gaps)
+        return [*self.knowledge.notices, *(notice for gap in asked for notice in gap())]
 
     def steps(self, goal: str, row: Row) -> list["Step"]:
         """The shortest proof of the row, from its premises down, in the predicates that the user knows."""

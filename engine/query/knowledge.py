@@ -5,6 +5,7 @@ from types import MappingProxyType
 from typing import TYPE_CHECKING, NamedTuple
 
 from ...facts.location import Location
+from ...facts.model import Notice
 from ...facts.notices import Notify, warn
 from ...facts.relations import BundleFacts
 from .. import rulebook
@@ -29,6 +30,10 @@ class Knowledge(NamedTuple):
     grounds: Callable[[str, tuple[Term, ...]], Iterable[str]] = lambda predicate, row: ()
     tables: Mapping[str, "UserTable"] = MappingProxyType({})  # the user's own facts: see user_facts.py
     notify: Notify = warn  # is told of doubtful cells in those
+    notices: tuple[Notice, ...] = ()  # about the inputs, on which every answer rests
+    # By given predicate, what its rows leave out. That is asked only of those that an answer has read.
+    gaps: Mapping[str, Callable[[], Iterable[Notice]]] = MappingProxyType({})
+    require_complete: bool = False
 
 
 class GivenTable(NamedTuple):

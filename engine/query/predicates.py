@@ -1,23 +1,26 @@
 """The knowledge of a repository: rules/query, over its facts and its best wiring."""
 
 from collections import ChainMap
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from functools import cache, partial
 from itertools import chain
 from typing import TYPE_CHECKING, Any
 
-from ...facts.model import PACKAGE
-from ...facts.notices import warn
+from ...facts.model import PACKAGE, REFUSED, Notice
+from ...facts.notices import unchecked, warn
 from ...facts.query_relations import DETAILS
+from ...facts.relations import declarer
 from .. import rulebook
 from ..datalog.evaluation import evaluate
 from ..datalog.graph import cycles_bottom_up
 from ..datalog.lazy import LazyRelations
 from ..datalog.program import Program
 from ..datalog.syntax import Row, Term
-from ..diagnosis.model import Cause
+from ..diagnosis.model import Cause, Diagnosis
+from ..diagnosis.unexamined import first_causes
 from ..environment.platforms import excludes_platform, viable_on
 from ..resolution.problem import Problem, Wiring
+from ..resolution.unproved import not_optimal
 from .knowledge import Knowledge, public_predicates
 
 if TYPE_CHECKING:
@@ -27,7 +30,9 @@ if TYPE_CHECKING:
 
 # The rows of diagnosed(B, Kind, A, Subject, Text), each with the cause that it tells of.
 Diagnosed = Callable[[], Mapping[Any, Cause | None]]
+UNRESOLVED = "unresolved"  # the kind of what the wiring cannot show
 _SUPPORT = "query/support"
+_OF_OWN_CLASSES = ("classes_at_hand", "holds_class", "refers_to")
 
 
 def plain_query_rules(model: str, *topics: str) -> Program:
@@ -40,15 +45,22 @@ def query_rules(model: str, *topics: str) -> Program:
     return plain_query_rules(model, *topics).narrowed(rulebook.topics(f"{_SUPPORT}/narrow.guards.dl").rules)
 
 
-def knowledge_of(problem: Problem, wiring: Callable[[], Wiring], diagnosed: Diagnosed) -> Knowledge:
-    """`wiring` and `diagnosed` are called only for a goal that needs them."""
+def knowledge_of(
+    problem: Problem,
+    wiring: Callable[[], Wiring],
+    diagnosed: Diagnosed,
+    diagnoses: Callable[[], Mapping[str, Diagnosis]] = dict,
+) -> Knowledge:
+    """The callables are called only for a goal that needs them. `diagnoses` are what `diagnosed` was worded from."""
     diagnosed = cache(diagnosed)
+    of_classes: list[Notice] = []
+    of_components: list[Notice] = []
 
     @cache
     def class_files() -> "Classes":
         from ...facts.linking.classes import Classes
 
-        return Classes(problem.facts.bundles[problem.facts.system])
+        return Classes(problem.facts.bundles[problem.facts.system], _keeping(of_classes))
 
     @cache
     def classes() -> "ClassRelations":
@@ -63,7 +75,7 @@ def knowledge_of(problem: Problem, wiring: Callable[[], Wiring], diagnosed: Diag
     def components() -> "ComponentFacts":
         from ..components.relations import component_facts
 
-        return component_facts(problem, wiring(), warn, class_files())
+        return component_facts(problem, wiring(), _keeping(of_components), class_files())
 
     def from_components(predicate: str) -> Any:
         return components().relations[predicate]
@@ -76,6 +88,39 @@ def knowledge_of(problem: Problem, wiring: Callable[[], Wiring], diagnosed: Diag
         steps = chain(cause.path, *cause.sides)
         return [*(key for step in steps for key in (step.requirement, step.capability)), cause.subject]
 
+    def of_the_search() -> list[Notice]:
+        return [] if wiring().optimal else [not_optimal()]
+
+    def of_the_wires() -> list[Notice]:
+        keys = [key for key in problem.facts.bundles if key not in wiring().resolved]
+        what = "rules that read the wiring cannot see the bundles that do not resolve"
+        remedy = "make those resolve, or in a rule of your own use could_depend_on"
+        return of_the_search() + [unchecked(UNRESOLVED, what, remedy, bundles=keys)] * bool(keys)
+
+    def of_the_states() -> list[Notice]:
+        from ..components.unexamined import uncertain
+
+        states = components().derive("state_of")["state_of"]
+        return uncertain(components().catalogue, sorted(key for key, state in states if state == "uncertain"))
+
+    def of_the_descriptors() -> list[Notice]:
+        from ..components.unexamined import unread
+
+        return [*unread(components().catalogue), *of_components, *of_classes]
+
+    gaps: dict[str, Callable[[], Iterable[Notice]]] = {
+        **dict.fromkeys(
+            public_predicates("query/classes.dl"), lambda: [*of_the_wires(), *classes().unlinked(), *of_classes]
+        ),
+        **dict.fromkeys(_OF_OWN_CLASSES, lambda: [*classes().unread(), *of_classes]),
+        **dict.fromkeys(_of_components() - problem.given.keys(), of_the_descriptors),
+        **dict.fromkeys(("needs", "gives", "requirement", "capability"), partial(_read_in_part, problem)),
+        **dict.fromkeys(("available_bundle", "available_export"), lambda: problem.available.notices),
+        "resolved": of_the_search,
+        "wire": of_the_wires,
+        "state_of": of_the_states,
+        "diagnosed": lambda: [*of_the_search(), *first_causes(diagnoses().values())],
+    }
     lazy = LazyRelations(
         resolved=lambda: wiring().relations()["resolved"],
         wire=lambda: wiring().relations()["wire"],
@@ -97,9 +142,25 @@ def knowledge_of(problem: Problem, wiring: Callable[[], Wiring], diagnosed: Diag
     layers: list[Any] = [lazy, problem.relations()]
     program, public = query_rules(problem.model, *problem.topics), public_predicates("query")
     knowledge = Knowledge(
-        program, public, ChainMap(*layers), problem.facts, problem.engine, ("audit",), grounds=grounds
+        program, public, ChainMap(*layers), problem.facts, problem.engine, ("audit",), grounds=grounds, gaps=gaps
     )
     return knowledge
+
+
+def _keeping(notices: list[Notice]) -> Callable[[Notice], None]:
+    """A relation is built once, and what it left out holds for every answer that reads it."""
+
+    def notify(notice: Notice) -> None:
+        notices.append(notice)
+        warn(notice)
+
+    return notify
+
+
+def _read_in_part(problem: Problem) -> list[Notice]:
+    keys = dict.fromkeys(declarer(key) for key, each in problem.facts.requirements.items() if each.namespace == REFUSED)
+    what = "the malformed lines of some manifests were not read"
+    return [unchecked("malformed", what, "correct them", bundles=keys)] if keys else []
 
 
 def _of_components() -> set[str]:

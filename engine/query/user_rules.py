@@ -9,6 +9,7 @@ from ...facts.errors import InputError
 from ...facts.io.decoding import Document
 from ...facts.location import Location
 from ...facts.model import Notice
+from ...facts.notices import unchecked
 from ...facts.query_relations import header_spellings
 from ..datalog.builtins import BUILT_INS, OPERATIONS
 from ..datalog.parser import parse_rules
@@ -79,8 +80,8 @@ def admit(knowledge: Knowledge, program: Program, number: int = 0) -> Scope:
     return scope._replace(program=_renamed(read, scope.name))
 
 
-def require_rows(knowledge: Knowledge, scope: Scope, goal: str, check_name: str) -> None:
-    """A check that reads an empty table would pass whatever the bundles are."""
+def require_rows(knowledge: Knowledge, scope: Scope, goal: str, check_name: str) -> list[Notice]:
+    """A check that reads an empty table would pass whatever the bundles are. One that is only declared may be empty."""
     needed = scope.program.needed_for([goal])
     for name in needed:
         if name in scope.tables and not (table := knowledge.tables[as_written(name)]).lines:
@@ -93,11 +94,14 @@ def require_rows(knowledge: Knowledge, scope: Scope, goal: str, check_name: str)
         for each in rule.body
         if not each.negated
     }
+    notices = []
     for literal in scope.program.declared:
         if literal.predicate in lookups.difference(scope.tables, scope.program.definitions):
             name = as_written(literal.predicate)
             message = f"{name} has no facts, so the rules that need it find nothing; give them by --facts {name}=FILE"
-            knowledge.notify(Notice("no-facts", message, Location(literal.position.source, literal.position.line)))
+            notices.append(unchecked("no-facts", message, "", Location(literal.position.source, literal.position.line)))
+            knowledge.notify(notices[-1])
+    return notices
 
 
 def _apart_from_operations(name: str) -> str:

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from ...facts.model import PACKAGE, SYSTEM_ALIAS
+from ...facts.model import BUNDLES, PACKAGE, SYSTEM_ALIAS
 from ...facts.relations import BundleFacts, declarer
 from ...facts.stored.wiring import WireEntry, WiringFile
 from .. import rulebook
@@ -28,7 +28,15 @@ def check_wiring_file(problem: Problem, listed: WiringFile) -> Checked:
     listed = _with_our_system(problem.facts, listed)
     unknown = tuple(key for key in listed.resolved if key not in problem.facts.bundles)
     wires = [wire for wire in listed.wires if wire.requirer not in unknown and wire.provider not in unknown]
-    problem = problem._replace(pinned=Wiring()).only(key for key in listed.resolved if key not in unknown)
+    # A selection's file lists only bundles, and so has no wire for what one of its features meets.
+    unlisted = {key for key, each in problem.facts.bundles.items() if each.kind != BUNDLES}.difference(listed.resolved)
+    waived = (
+        key
+        for key, found in problem.facts.matches.items()
+        if unlisted and not unlisted.isdisjoint(map(declarer, found))
+    )
+    problem = problem.supposing(waived=column(waived))._replace(pinned=Wiring())
+    problem = problem.only(key for key in listed.resolved if key not in unknown)
     posed = problem.supposing(listed_resolved=column(problem.facts.bundles), **_rows(problem.facts, wires))
     search = Search(posed, "wiring_file", guards=["wiring_file"], topics=["resolution/verification"])
 

@@ -7,7 +7,8 @@ from ...facts.available import Available
 from ...facts.errors import InputError, WhywireError
 from ...facts.model import Bundle, Requirement
 from ...facts.options import LoadOptions
-from ...facts.selection.model import Listed, Request, exactly, identity_requirement
+from ...facts.selection.model import Listed, Request, identity_requirement
+from ...facts.version import exactly
 from .pool import Pool
 from .selecting import Selected, pool_for, select
 

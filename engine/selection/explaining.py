@@ -7,12 +7,15 @@ from typing import NamedTuple
 
 from ...facts.errors import OutOfTime
 from ...facts.location import Location
-from ...facts.relations import declarer
-from ...facts.selection.model import APPLICATION, INSTALLED
-from ..diagnosis.model import Diagnosis, Fix
-from ..resolution.problem import Problem
+from ...facts.model import Notice
+from ...facts.relations import BundleFacts, declarer
+from ...facts.selection.model import APPLICATION, INSTALLED, is_greedy
+from ..datalog.graph import reachable
+from ..diagnosis.model import Cause, Diagnosis, Fix
+from ..resolution.problem import Problem, Wiring
 from .diagnosing import diagnosis_of
 from .pool import Pool
+from .rounds import doubts_of_a_fix, earlier_rounds
 from .searching import legal_wiring
 
 _MOST_TRIED, _MOST_ADDITIONS = 4, 2
@@ -30,10 +33,15 @@ class Failure(NamedTuple):
     diagnosis: Diagnosis
     changes: tuple[Change, ...]
     tried_fixes: bool
+    unchecked: tuple[Notice, ...] = ()
 
 
 def explain(pool: Pool, fixes: bool = True) -> Failure:
     diagnosis = diagnosis_of(_with_every_need_greedy(pool), fixes, pool.refuted)
+    if not diagnosis.causes:  # the search has proved that there is no selection, whatever the explainer can show
+        diagnosis = Diagnosis(
+            diagnosis.problem, APPLICATION, (Cause("conflict", APPLICATION, APPLICATION, unproved=True),)
+        )
     # Nothing is installed yet, so a fix breaks nothing and fixes nothing else.
     kept = (fix._replace(mends=(), breaks=()) for fix in diagnosis.fixes if not _gives_up_a_root(fix))
     diagnosis = diagnosis._replace(fixes=tuple(fix for fix in kept if not _adds_what_is_excluded(pool, fix)))
@@ -44,7 +52,7 @@ def explain(pool: Pool, fixes: bool = True) -> Failure:
                 changes.append(change)
             if any(change.kind == "install" for change in changes):  # better than any edit, or a supposed bundle
                 diagnosis = diagnosis._replace(fixes=())
-            return Failure(diagnosis, tuple(changes), fixes)
+            return Failure(diagnosis, tuple(changes), fixes, doubts_of_a_fix(pool) if diagnosis.fixes else ())
         diagnosis = diagnosis._replace(out_of_time=True)
     return Failure(diagnosis, tuple(changes), fixes)
 
@@ -61,21 +69,35 @@ def _with_every_need_greedy(pool: Pool) -> Problem:
     if not modest:
         return problem
 
-    def relaxed(problem: Problem) -> Problem:
-        optional = [row for row in problem.given["non_greedy"] if problem.facts.requirements[str(row[0])].optional]
-        return problem._replace(given={**problem.given, "non_greedy": optional})
-
+    optional = [row for row in problem.given["non_greedy"] if problem.facts.requirements[str(row[0])].optional]
+    relaxed = [row for row in problem.given["non_greedy"] if row not in optional]
     within = pool.problem.facts.bundles
     hidden = [(key, each) for key, found in matches.items() for each in found if declarer(each) not in within]
-    problem = relaxed(problem).supposing(hidden=hidden)
+    problem = problem._replace(given={**problem.given, "non_greedy": optional}).supposing(hidden=hidden, greedy=relaxed)
     while wiring := legal_wiring(problem):
-        drawn = wiring._replace(wires=frozenset(wire for wire in wiring.wires if wire[1] not in matches))
-        brought = drawn.reach(problem.facts, [APPLICATION, problem.facts.system])
-        undrawn = [(w[1], w[3]) for w in sorted(wiring.wires) if w[0] in brought and declarer(w[3]) not in brought]
-        if not undrawn:
+        brought = _brought_in(problem.facts, wiring)
+        wires = (wire for wire in sorted(wiring.wires) if wire[1] in matches and wire[0] in brought)
+        if not (undrawn := [(wire[1], wire[3]) for wire in wires if declarer(wire[3]) not in brought]):
             break
         problem = problem.supposing(hidden=undrawn)
     return problem
+
+
+def _brought_in(facts: BundleFacts, wiring: Wiring) -> set[str]:
+    """Those of the resolved that a chain of greedy requirements leads to."""
+
+    enforced = set(facts["enforced"])
+
+    def providers(key: str) -> Iterator[str]:
+        greedy = (
+            name
+            for name, each in facts.requirements_of(key)
+            if is_greedy(each) and (not each.deferred or (name,) in enforced)
+        )
+        found = (declarer(match) for name in greedy for match in facts.matches[name])
+        return filter(wiring.resolved.__contains__, found)
+
+    return set(reachable([APPLICATION, facts.system], providers))
 
 
 def _adds_what_is_excluded(pool: Pool, fix: Fix) -> bool:
@@ -111,8 +133,13 @@ def _adding(pool: Pool, diagnosis: Diagnosis) -> Iterator[Change]:
         return
     missing = [diagnosis.problem.facts.requirements[cause.subject] for cause in diagnosis.causes]
     tried = islice(pool.request.additions(missing), _MOST_TRIED)
-    working = (each for each in tried if legal_wiring(pool.extended(each.request).problem))
+    working = (each for each in tried if _works(pool.asking(each.request)))
     yield from (Change("install", each.roots, each.location) for each in islice(working, _MOST_ADDITIONS))
+
+
+def _works(pool: Pool) -> bool:
+    wiring = legal_wiring(pool.problem)
+    return wiring is not None and not earlier_rounds(pool, wiring.resolved).failing
 
 
 def _dropping(pool: Pool, diagnosis: Diagnosis) -> Iterator[Change]:
@@ -126,6 +153,5 @@ def _dropping(pool: Pool, diagnosis: Diagnosis) -> Iterator[Change]:
         involved.append([key for key in asked if key in keys])
     lasts = {keys[-1] for keys in involved if keys}
     for dropped in [{key} for key in reversed(involved[0])][:_MOST_TRIED] if len(involved) == 1 else [lasts]:
-        rest = [each for key, each in roots.items() if key not in dropped]
-        if 0 < len(dropped) < len(asked) and legal_wiring(pool.changed(pool.request, rest).problem):
+        if 0 < len(dropped) < len(asked) and _works(pool.without(dropped)):
             yield Change("drop", tuple(key for key in asked if key in dropped))

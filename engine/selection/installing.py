@@ -1,11 +1,18 @@
 """A selection as an installation, about which every other question can be asked."""
 
+from ...facts.errors import InputError
 from ...facts.loading import Inventory
-from ...facts.model import Notice
+from ...facts.model import HELD_BACK, Bundle, Notice
+from ...facts.notices import unchecked
 from ...facts.options import LoadOptions
-from ...facts.selection.model import APPLICATION, Request
+from ...facts.relations import BundleFacts
+from ...facts.selection.model import APPLICATION, Request, is_greedy
+from ..resolution.resolving import best_wiring
 from .checking import as_listed
-from .selecting import Selected, pool_for, select
+from .pool import Pool
+from .rounds import select_in_rounds
+from .selecting import Selected, pool_for
+from .unexamined import unexamined
 
 
 def as_installed(request: Request, options: LoadOptions) -> tuple[Inventory, Selected | None]:
@@ -17,11 +24,46 @@ def as_installed(request: Request, options: LoadOptions) -> tuple[Inventory, Sel
     if not request.inventory.roots:
         request = as_listed(request)
     pool, inventory = pool_for(request, options), request.inventory
-    if selected := select(pool):
-        resources = selected.resources
+    selected, earlier = select_in_rounds(pool)
+    if selected:
+        resources, notices = selected.resources, _of_the_list(request, selected)
     else:
-        resources = [each for key, each in pool.problem.facts.bundles.items() if key not in pool.request.excluded][1:]
-        message = "there is no selection, so this is about all that the roots could take; `whywire select` says why"
-        notice = Notice("no-selection", message, pool.whole.bundles[APPLICATION].location)
-        inventory = inventory._replace(notices=(*inventory.notices, notice))
-    return inventory._replace(installed=tuple(resources), wires=None), selected
+        resources = _without_a_selection(pool, earlier)
+        what = "there is no selection, so this is about all that the roots could take"
+        notices = [
+            unchecked("no-selection", what, "`whywire select` says why", pool.whole.bundles[APPLICATION].location)
+        ]
+    # What is installed stays, whether or not it resolves.
+    taken = {each.id for each in resources}
+    installed = (*resources, *(each for each in inventory.installed if each.id not in taken))
+    notices = [*inventory.notices, *notices, *unexamined(request, selected)]
+    return inventory._replace(installed=installed, wires=None, notices=tuple(notices)), selected
+
+
+def _without_a_selection(pool: Pool, earlier: Pool | None) -> list[Bundle]:
+    """Bundles that are simply installed know nothing of rounds or of greed, so obstacles stand for those."""
+    _, *reached = (each for key, each in pool.problem.facts.bundles.items() if key not in pool.request.excluded)
+    if earlier:
+        reason = "is installed only after the prerequisites, which do not resolve without it"
+        first = earlier.problem.facts.bundles.keys() | {each.id for each in pool.request.inventory.installed}
+        reached = [each if each.id in first else each.stopped(HELD_BACK, reason, each.location) for each in reached]
+    application, *others = reached
+    if earlier or not all(each.optional or each.dynamic or is_greedy(each) for b in others for each in b.requirements):
+        plain = pool.settings._replace(facts=BundleFacts([pool.request.inventory.system_bundle, *reached]))
+        if best_wiring(plain.supposing(wanted=[(APPLICATION,)])):
+            reason = "would resolve only with resources that nothing brings in"
+            application = application.stopped(HELD_BACK, reason, application.location)
+    return [application, *others]
+
+
+def _of_the_list(request: Request, selected: Selected) -> list[Notice]:
+    """A launcher installs -runbundles, whatever the roots would select today."""
+    listed = request.listed
+    if isinstance(listed, InputError):
+        location = listed.location or selected.problem.facts.bundles[APPLICATION].location
+    elif listed and {each.bundle and each.bundle.id for each in listed} != {each.id for each in selected.resources}:
+        location = listed[0].asked.location
+    else:
+        return []
+    what = "this is about what -runrequires selects, and -runbundles lists something else"
+    return [unchecked("runbundles", what, "`whywire select --check` checks that list", location)]

@@ -25,7 +25,7 @@ class Pool:
         self.request = request
         self.whole = BundleFacts([request.inventory.system_bundle, application, *resources])
         self.refuted: tuple[Violation, list[str]] | None = None  # what a failed search ended on, and among whom
-        self._settings = settings._replace(topics=request.topics, given=request.given)
+        self.settings = settings._replace(topics=request.topics, given=request.given)
         self._enforced = {key for (key,) in self.whole["enforced"]}
 
     @cached_property
@@ -52,20 +52,27 @@ class Pool:
 
     def changed(self, request: Request, roots: Iterable[Requirement]) -> "Pool":
         _, old, *resources = self.whole.bundles.values()
-        return Pool(request, old._replace(requirements=tuple(roots)), resources, self._settings)
+        return Pool(request, old._replace(requirements=tuple(roots)), resources, self.settings)
 
-    def extended(self, request: Request) -> "Pool":
-        """For a request that has further roots, and may have further resources."""
+    def without(self, dropped: Collection[str]) -> "Pool":
+        """Without these requirements of the application."""
+        if self.request.without:
+            return self.asking(self.request.without([self.whole.requirements[key] for key in dropped]))
+        roots = self.whole.requirements_of(APPLICATION)
+        return self.changed(self.request, (each for key, each in roots if key not in dropped))
+
+    def asking(self, request: Request) -> "Pool":
+        """For a request that has other roots, and may have other resources."""
         inventory, old = request.inventory, self.whole.bundles[APPLICATION]
         kept = (each for each in old.requirements if INSTALLED in each.directives)
         available = inventory.available.besides({each.id for each in inventory.bundles})
         roots = (*inventory.roots, *kept)
-        return Pool(request, old._replace(requirements=roots), [*inventory.installed, *available], self._settings)
+        return Pool(request, old._replace(requirements=roots), [*inventory.installed, *available], self.settings)
 
     def among(self, keys: Collection[str]) -> Problem:
         """These as if they were installed, in the order read."""
         facts = BundleFacts(each for key, each in self.whole.bundles.items() if key in keys or key == self.whole.system)
-        return self._settings._replace(facts=facts)
+        return self.settings._replace(facts=facts)
 
     def _reached(self, onward: Callable[[Requirement], list[str]], also: Iterable[str] = ()) -> list[str]:
         """Nearest first, which is the order in which the solver decides."""
@@ -89,7 +96,7 @@ class Pool:
         facts, request = BundleFacts(self.whole.bundles[key] for key in keys), self.request
         facts.matches = self._matches_in(facts)
         roots = [requirement_key(APPLICATION, index) for index in range(len(facts.bundles[APPLICATION].requirements))]
-        problem = with_roots(self._settings._replace(facts=facts)).supposing(
+        problem = with_roots(self.settings._replace(facts=facts)).supposing(
             wanted=[(APPLICATION,)], on_demand=column(keys[2:]), excluded=column(request.excluded)
         )
 

@@ -3,7 +3,7 @@
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from ...facts.model import Bundle
+from ...facts.model import Bundle, Notice
 from ...facts.options import LoadOptions
 from ...facts.relations import BundleFacts, declarer
 from ...facts.selection.model import APPLICATION, Exclusion, Request, application, is_greedy
@@ -28,6 +28,7 @@ class Selected:
     def __init__(self, problem: Problem, wiring: Wiring, minimal: bool) -> None:
         self.problem, self.wiring = problem, wiring
         self.minimal = minimal  # whether it is proved that no resource can go
+        self.assumed: tuple[Notice, ...] = ()  # of the rounds before it
 
     @cached_property
     def resources(self) -> list[Bundle]:
@@ -72,13 +73,19 @@ class Selected:
 
 
 def pool_for(request: Request, options: LoadOptions) -> Pool:
-    """The installed bundles that resolve now have to stay resolved. The others are on demand, like those available."""
-    inventory = request.inventory
-    settings = Problem(BundleFacts([inventory.system_bundle]), options.model, options.engine, exact=options.exact)
+    settings = Problem(
+        BundleFacts([request.inventory.system_bundle]), options.model, options.engine, exact=options.exact
+    )
     if options.hints:
         from ..diagnosis.well_known import read_hints
 
         settings = settings._replace(hints=read_hints(options.hints))
+    return pool_with(request, settings)
+
+
+def pool_with(request: Request, settings: Problem) -> Pool:
+    """The installed bundles that resolve now have to stay resolved. The others are on demand, like those available."""
+    inventory = request.inventory
     resources = [*inventory.installed, *inventory.available.besides({each.id for each in inventory.bundles})]
     kept = []
     if inventory.installed:

@@ -9,4 +9,4 @@ HERE = Path(__file__).parent
 
 
 def test_the_web_layer_keeps_out_of_the_database():
-    assert_audit_passes(whywire.load(HERE / "bundles"), HERE / "layering.dl", select="layering")
+    assert_audit_passes(whywire.load(HERE / "bundles"), HERE / "layering.dl", select="layering", require_complete=True)

@@ -6,17 +6,19 @@ from ..errors import InputError, WhywireError
 from ..filter import parse_filter
 from ..loading import Inventory
 from ..matching import Matcher
-from ..model import EFFECTIVE, IDENTITY, Bundle, Notice
-from ..notices import Notify
+from ..model import EFFECTIVE, IDENTITY, Bundle, Notice, Requirement
+from ..notices import Notify, excerpt, unchecked
 from ..options import LoadOptions
-from ..selection.model import Exclusion, Listed, Request, exactly, identity_requirement
+from ..selection.model import Exclusion, Listed, Request, identity_requirement
 from ..selection.repositories import inventory_with, resources_in
-from .framework import environment_of, file_named, highest
+from ..version import exactly
+from .framework import environment_of, file_named, highest, java_of_runee
 from .instructions import Instructions
-from .parameters import as_capability, as_requirement, identity_filter, parse_parameters
+from .parameters import Parameter, as_capability, as_requirement, identity_filter, parse_parameters
 from .repositories import offered_by
 
-_NOT_APPLIED = ("-resolve.reject", "-library")
+_NOT_APPLIED = ("-resolve.reject", "-library", "-runbundles++", "-runrequires++")
+_OF_THE_SYSTEM = "org.osgi.framework.system."
 
 
 def read_bndrun(paths: list[str], installed: list[str], options: LoadOptions) -> Request:
@@ -24,14 +26,23 @@ def read_bndrun(paths: list[str], installed: list[str], options: LoadOptions) ->
         raise WhywireError(f"{paths[0]} and {paths[1]} each describe a framework; ask about one run file at a time")
     notices: list[Notice] = []
     instructions = Instructions(paths[0], options.define or {}, options.java, notices.append)
-    roots = tuple(as_requirement(each, notices.append) for each in instructions.merged("-runrequires"))
+    roots = tuple(_root(each, notices.append) for each in instructions.merged("-runrequires"))
     for key in filter(instructions.has, _NOT_APPLIED):
-        notices.append(Notice("bndrun", f"{key} is not applied", instructions.location))
-    offered = _augmented(instructions, offered_by(instructions, options, notices), notices.append)
+        notices.append(
+            unchecked("bndrun", f"{key} is not applied", "write out what it stands for", instructions.location)
+        )
+    if found := instructions.mentioning("-runproperties", _OF_THE_SYSTEM):
+        what = f"-runproperties sets {_OF_THE_SYSTEM}*, which bnd's resolver does not apply"
+        notices.append(unchecked("bndrun", what, "use -runsystempackages or -runsystemcapabilities", found.location))
+    # Multi-release jars are read for the Java that they will run on.
+    reading = options._replace(
+        java=options.java or (None if instructions.has("-distro") else java_of_runee(instructions))
+    )
+    offered = _augmented(instructions, offered_by(instructions, reading, notices), notices.append)
     environment = environment_of(instructions, offered, options.java, notices.append)
     offered = [each for each in offered if not is_framework(each)]
     try:
-        listed: tuple[Listed, ...] | InputError = _listed(instructions, offered, options, notices)
+        listed: tuple[Listed, ...] | InputError = _listed(instructions, offered, reading, notices)
     except InputError as error:  # which matters only if the list is asked about
         listed = error
     preferred = tuple(each.name for each in instructions.single("-resolve.preferences"))
@@ -39,6 +50,22 @@ def read_bndrun(paths: list[str], installed: list[str], options: LoadOptions) ->
     bare = environment._replace(system_packages=(), system_capabilities=())
     inventory = _with_both(inventory_with(installed, offered, options, notices, bare), environment)
     return Request(inventory._replace(roots=roots), preferred, excluded, policy=("selection/bnd.dl",), listed=listed)
+
+
+def _root(written: Parameter, notify: Notify) -> Requirement:
+    """A slip that bnd passes over makes a root ask for less than it seems to."""
+    root = as_requirement(written, notify)
+    if "filter" not in root.directives and (ignored := [key for key in written.attributes if not key.endswith(":")]):
+        what = f"the root {excerpt(written.name)} has no filter, so it takes any capability whatever its {ignored[0]}"
+        notify(unchecked("as-saved", what, "write filter:= or use bnd.identity", written.location))
+    elif "version" in root.directives:
+        notify(
+            unchecked("as-saved", f"version:= is ignored in the root {root.name}", "write version=", written.location)
+        )
+    elif written.repeated:
+        what = f"{written.repeated[0]} is given twice in one root, and the last counts"
+        notify(unchecked("as-saved", what, "put a comma between two roots", written.location))
+    return root
 
 
 def _with_both(inventory: Inventory, said: Environment) -> Inventory:
@@ -68,8 +95,11 @@ def _augmented(instructions: Instructions, offered: list[Bundle], notify: Notify
     for each in offered:
         if any(capability.namespace == "bnd.augment" for capability in each.capabilities):
             notify(
-                Notice(
-                    "bndrun", f"the augments inside {each.name} are not applied; copy them to -augment", each.location
+                unchecked(
+                    "bndrun",
+                    f"the augments inside {each.name} are not applied; copy them to -augment",
+                    "",
+                    each.location,
                 )
             )
     return offered

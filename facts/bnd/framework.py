@@ -5,9 +5,8 @@ import re
 from collections.abc import Iterable
 
 from ..environment.model import CONFIGURED, Environment, extra_capabilities
-from ..environment.profile import RELEASES, built_in_framework, on_java
+from ..environment.profile import LAST_NUMBER
 from ..errors import InputError
-from ..filter import Attribute
 from ..identity import OF_A_BUNDLE, identity_capabilities
 from ..indexes.resources import bundle_from_resource
 from ..io.archives import open_archive
@@ -18,15 +17,13 @@ from ..manifests.headers import parse_headers
 from ..manifests.jars import MANIFEST
 from ..model import (
     EFFECTIVE,
-    ENVIRONMENT,
     PACKAGE,
     Bundle,
     Capability,
-    Notice,
 )
-from ..notices import Notify, excerpt
+from ..notices import Notify, excerpt, unchecked
 from ..parameters import quoted
-from ..version import ZERO, Version
+from ..version import ZERO
 from .instructions import Instructions
 from .parameters import Parameter, as_capability, parse_parameters
 from .repositories import path_from
@@ -40,6 +37,15 @@ def environment_of(instructions: Instructions, offered: list[Bundle], java: int 
     if distro := instructions.merged("-distro"):
         capabilities = _on_path(instructions, "-distro", offered, notify)
         system = _named(distro[0], [each for each in capabilities if each.namespace != PACKAGE])
+        if java:
+            notify(
+                unchecked(
+                    "option",
+                    f"-distro says which Java it runs on, so Java {java} is not applied",
+                    "name a distro that was made on it",
+                    distro[0].location,
+                )
+            )
         packages = tuple(each for each in capabilities if each.namespace == PACKAGE)
         return Environment(system, CONFIGURED, system_packages=packages, system_capabilities=tuple(provided))
     extra = [
@@ -48,19 +54,13 @@ def environment_of(instructions: Instructions, offered: list[Bundle], java: int 
         *_on_path(instructions, "-runpath", offered, notify),
         *provided,
     ]
-    environment = Environment(
+    return Environment(
         _framework(instructions, offered, notify),
-        java=java or _java(instructions),
+        java=java or java_of_runee(instructions),
         platform=instructions.macros.platform,
         system_packages=tuple(each for each in extra if each.namespace == PACKAGE),
         system_capabilities=tuple(each for each in extra if each.namespace != PACKAGE),
     )
-    if environment.java and environment.java < RELEASES[0]:
-        message = f"-runee: there is no profile for Java {environment.java}, so its packages are taken to be Java 8's"
-        notify(Notice("bndrun", message, instructions.single("-runee")[0].location))
-        system = on_java(environment.system or built_in_framework(RELEASES[0]), RELEASES[0])
-        return environment._replace(system=_up_to(system, Version(1, environment.java)), origin=CONFIGURED, java=None)
-    return environment
 
 
 def highest(wanted: Parameter, offered: Iterable[Bundle]) -> Bundle | None:
@@ -86,28 +86,17 @@ def _framework(instructions: Instructions, offered: list[Bundle], notify: Notify
     found = highest(wanted, offered)
     if not found and wanted.name != "none":
         message = f"-runfw: no repository has {_label(wanted)}, so the built-in system bundle stands in for it"
-        notify(Notice("bndrun", message, wanted.location))
+        notify(unchecked("bndrun", message, "give its jar with --repo", wanted.location))
     return found
 
 
-def _java(instructions: Instructions) -> int | None:
+def java_of_runee(instructions: Instructions) -> int | None:
     for each in instructions.single("-runee"):
-        if not (found := _JAVA.fullmatch(each.name)) or not 0 < int(found[1]) <= RELEASES[-1]:
+        if not (found := _JAVA.fullmatch(each.name)) or not 0 < int(found[1]) <= LAST_NUMBER:
             cause = f"-runee: there is no profile for {excerpt(each.name)}; give the nearest release with --java"
             raise InputError(cause, each.location)
         return int(found[1])
     return None
-
-
-def _up_to(system: Bundle, release: Version) -> Bundle:
-    capabilities = []
-    for each in system.capabilities:
-        if each.namespace == ENVIRONMENT and isinstance(versions := each.attributes["version"], list):
-            kept: Attribute = [version for version in versions if isinstance(version, Version) and version <= release]
-            capabilities += [each._replace(attributes={**each.attributes, "version": kept})] if kept else []
-        else:
-            capabilities.append(each)
-    return system._replace(capabilities=tuple(capabilities))
 
 
 def _effective(instructions: Instructions) -> Iterable[Capability]:
@@ -121,7 +110,7 @@ def _on_path(instructions: Instructions, key: str, offered: list[Bundle], notify
     capabilities: list[Capability] = []
     for entry in instructions.merged(key):
         if "x-whitelist" in entry.attributes:
-            notify(Notice("bndrun", f"{key}: x-whitelist is not applied", entry.location))
+            notify(unchecked("bndrun", f"{key}: x-whitelist is not applied", "ask bnd itself", entry.location))
         if path := file_named(instructions, entry):
             capabilities += _in_manifest(path, notify)
         elif found := highest(entry, offered):
@@ -132,7 +121,7 @@ def _on_path(instructions: Instructions, key: str, offered: list[Bundle], notify
             )
         else:
             message = f"{key}: no repository has the bundle {_label(entry)}, so it adds nothing to the system bundle"
-            notify(Notice("bndrun", message, entry.location))
+            notify(unchecked("bndrun", message, "give its jar with --repo", entry.location))
     return [each for each in capabilities if each.namespace not in (*OF_A_BUNDLE, "osgi.content")]
 
 

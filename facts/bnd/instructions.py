@@ -3,14 +3,13 @@
 import os
 from collections.abc import Iterator, Mapping
 
-from ..environment.profile import DEFAULT_JAVA
+from ..environment.profile import DEFAULT_JAVA, specification_version
 from ..errors import InputError
 from ..io.files import folder_names, named_file
 from ..io.properties import Include, Properties, Property, read_properties
 from ..io.urls import escaped_path, local_path
 from ..location import Location
-from ..model import Notice
-from ..notices import Notify, excerpt
+from ..notices import Notify, excerpt, unchecked
 from .macros import Macros
 from .parameters import Parameter, parse_parameters
 
@@ -28,7 +27,7 @@ class Instructions:
         defaults = {
             **dict.fromkeys(["basedir", "project", "project.basedir"], project),
             **dict.fromkeys(["p", "project.name"], os.path.basename(project)),
-            "java.specification.version": "1.8" if java == 8 else str(java),
+            "java.specification.version": specification_version(java),
         }
         if self.workspace is not None:
             root = os.path.abspath(self.workspace).replace(os.sep, "/")
@@ -43,6 +42,11 @@ class Instructions:
 
     def has(self, key: str) -> bool:
         return any(_is_merged_into(each, key) for each in self._properties)
+
+    def mentioning(self, key: str, text: str) -> Property | None:
+        """The first that is merged into `key` and has this text, as it is written."""
+        merged = (each for name, each in self._properties.items() if _is_merged_into(name, key))
+        return next((each for each in merged if text in each.value), None)
 
     def single(self, key: str) -> list[Parameter]:
         return _parameters(self.macros, key, strictly=True)
@@ -70,7 +74,9 @@ class Instructions:
                 if not fault:
                     yield Include(path or name, each.location, required="-" not in flags, overrides="~" not in flags)
                 elif "-" in flags:
-                    self._notify(Notice("bndrun", f"an optional -include is left out: {fault.cause}", each.location))
+                    self._notify(
+                        unchecked("bndrun", f"an optional -include is left out: {fault.cause}", "", each.location)
+                    )
                 else:
                     raise InputError(f"-include: {fault.cause}", fault.location)
 

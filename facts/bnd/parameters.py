@@ -1,6 +1,7 @@
 """bnd's form of the header syntax. It also allows single quotes, a quote that is never closed, and empty parts."""
 
 import re
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from ..errors import InputError
@@ -23,6 +24,7 @@ class Parameter(NamedTuple):
     name: str
     attributes: dict[str, str]  # as bnd keeps them: a directive's key ends in a colon, and an attribute's in its type
     location: Location
+    repeated: Sequence[str] = ()  # the keys that were given more than once
 
     @property
     def range(self) -> VersionRange:
@@ -43,18 +45,20 @@ def parse_parameters(text: str, location: Location) -> list[Parameter]:
         raise over_limit("manifest_facts", "the number of its clauses and attributes", location)
     parameters: list[Parameter] = []
     attributes: dict[str, str] = {}
+    repeated: list[str] = []
     position, following = 0, ","
     while following:
         if following == ",":
-            attributes = {}
+            attributes, repeated = {}, []
         start = position
         word, following, position = _word(_NAME, text, position)
         if following == "=":
+            repeated += [word] * (word in attributes)
             attributes[word], following, position = _word(_VALUE, text, position)
             if not (parameters and parameters[-1].attributes is attributes):
                 raise InputError(f"expected a name before {excerpt(text[start:position].strip())}", location)
         elif word:
-            parameters.append(Parameter(word, attributes, location))
+            parameters.append(Parameter(word, attributes, location, repeated))
         if following not in (",", ";", ""):
             raise InputError(f"expected a comma or a semicolon before {excerpt(text[position - 1 :])}", location)
     return parameters

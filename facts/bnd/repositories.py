@@ -5,10 +5,11 @@ import os
 import re
 from collections.abc import Iterator
 
+from ..duplicates import distinct
 from ..errors import InputError
 from ..loading import repo_paths
 from ..model import Bundle, Notice
-from ..notices import excerpt
+from ..notices import excerpt, unchecked
 from ..options import LoadOptions
 from ..selection.repositories import resources_in
 from .instructions import Instructions, written_path
@@ -25,15 +26,16 @@ def offered_by(instructions: Instructions, options: LoadOptions, notices: list[N
     if not paths:
         why = "; ".join(each.message for each in unread[:3]) or "it names no repository"
         raise InputError(f"{why}; {_HINT}", unread[0].location if unread else instructions.location)
+    # With --repo the user has said what stands for them.
     notices += [
-        each._replace(message=f"{each.message}; {_HINT}" if not options.repo else each.message) for each in unread
+        each._replace(unchecked=False) if options.repo else each._replace(message=f"{each.message}; {_HINT}")
+        for each in unread
     ]
-    offered: dict[str, Bundle] = {}
+    offered: list[Bundle] = []
     for path in dict.fromkeys(paths):
         found = resources_in([path], options, notices)
-        for each in sorted(found, key=lambda each: (len(each.requirements), -len(each.capabilities))):
-            offered.setdefault(each.id, each)
-    return list(offered.values())
+        offered += sorted(found, key=lambda each: (len(each.requirements), -len(each.capabilities)))
+    return distinct(offered, notices.append)
 
 
 def path_from(folder: str, written: str) -> str | None:
@@ -59,13 +61,19 @@ def _of_workspace(instructions: Instructions, unread: list[Notice]) -> Iterator[
     by_name: dict[str, list[Parameter]] = {"Workspace": []}
     for each in plugins:
         by_name.setdefault(each.attributes.get("name", each.name), []).append(each)
-    for name in [each.name for each in instructions.merged("-runrepos")] or by_name:
+    named = instructions.merged("-runrepos")
+    for each in named if workspace is not None else ():
+        if each.name not in by_name:
+            unread.append(
+                unchecked("bndrun", f"no -plugin defines the repository {excerpt(each.name)}", "", each.location)
+            )
+    for name in [each.name for each in named] or by_name:
         if name == "Workspace" and workspace is not None:
             yield from sorted(glob.glob(os.path.join(glob.escape(workspace), "*", "generated", "*.jar")))
         for each in by_name.get(name, ()):
             places = each.attributes.get("locations") or each.attributes.get("local") or each.attributes.get("location")
             if not places or re.search("Maven|Pom|P2", each.name):
-                unread.append(Notice("bndrun", f"the repository {excerpt(name)} is not read", each.location))
+                unread.append(unchecked("bndrun", f"the repository {excerpt(name)} is not read", "", each.location))
                 continue
             for place in places.split(","):
                 for path in _found(instructions, each, place.strip(), workspace or instructions.folder, unread):
@@ -85,4 +93,4 @@ def _found(
         return
     else:
         message = f"the repository {path} does not exist"
-    unread.append(Notice("bndrun", message, named.location))
+    unread.append(unchecked("bndrun", message, "", named.location))

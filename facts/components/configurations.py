@@ -39,7 +39,7 @@ def parse_configurations(document: Document, notify: Notify = ignore) -> list[Co
     if (ending := ending.lower()) == ".json":
         return parse_configurator(document, notify, stem.removesuffix(".cfg") if stem.endswith(".cfg") else None)
     if ending not in (".cfg", ".config"):
-        written = parse_properties(document)
+        written = parse_properties(document, notify)
         if factory := written.get("service.factoryPid", "").strip():
             return [Configuration(factory, written, location, stem)]
         return [Configuration(written.get("service.pid", "").strip() or stem, written, location)]
@@ -48,7 +48,7 @@ def parse_configurations(document: Document, notify: Notify = ignore) -> list[Co
     except InputError:
         if ending == ".config":
             raise
-        properties = parse_properties(document)  # File Install takes both syntaxes in a .cfg file
+        properties = parse_properties(document, notify)  # File Install takes both syntaxes in a .cfg file
     pid, separator, instance = stem.partition("~" if "~" in stem else "-")
     if not (pid and separator):
         return [Configuration(stem, _substituted(properties), location)]

@@ -4,7 +4,7 @@ from ..errors import InputError
 from ..filter import Attribute, Scalar, escape
 from ..io.markup import Element, children
 from ..location import Location
-from ..notices import Notify, excerpt
+from ..notices import Notify, excerpt, unchecked
 from .model import ANY_KEY, UNKNOWN, Fault, Reference, Service, Services, Unknown
 from .service_terms import BEAN_NAME, RANKING, java_value, service, target_of
 
@@ -12,6 +12,7 @@ AUTO_EXPORT = "whywire.auto-export"  # marks a service whose further interfaces 
 
 _SPRING_DM = ("http://www.springframework.org/schema/osgi", "http://www.eclipse.org/gemini/blueprint/schema/blueprint")
 _BLUEPRINT = "http://www.osgi.org/xmlns/blueprint/"
+_READ = (_BLUEPRINT, *_SPRING_DM, "http://aries.apache.org/blueprint/xmlns/")  # Aries brings its own handlers
 _COMPONENT_NAME = "osgi.service.blueprint.compname"
 _CARDINALITIES = {f"{least}..{most}": least == "1" for least in "01" for most in "1NX"}
 _AVAILABILITIES = {"mandatory": True, "optional": False}
@@ -27,6 +28,13 @@ def context_imports(root: Element) -> list[tuple[str, Location]]:
 def context_services(root: Element, kind: str, notify: Notify) -> Services:
     """An element that cannot be used is a fault, and the others are still read."""
     published, referenced, faults = [], [], []
+    if root.name == "blueprint":
+        foreign = {
+            each.namespace: each for each in reversed([root, *root.children]) if not each.namespace.startswith(_READ)
+        }
+        for namespace, element in foreign.items():
+            what = f"elements in the namespace {excerpt(namespace)} are not read, and need a handler to be installed"
+            notify(unchecked("components", what, "look at the container in a running framework", element.location))
     for element in root.descendants():
         spring = element.namespace in _SPRING_DM
         if spring or element.namespace.startswith(_BLUEPRINT):

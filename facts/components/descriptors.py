@@ -12,7 +12,7 @@ from ..io.trees import Tree, fits
 from ..location import Location
 from ..manifests.clauses import Clause, parse_clauses
 from ..model import IDENTITY, Bundle
-from ..notices import Notify, as_saved, ignore, left_out
+from ..notices import Notify, as_saved, ignore, left_out, unchecked
 from .configurator import parse_configurator
 from .contexts import context_imports, context_services
 from .declarative import described_components
@@ -54,7 +54,11 @@ def services_in(tree: Tree, bundle: Bundle, notify: Notify) -> Services:
     for path in paths:
         file = tree.files[path]
         try:
-            found.append(described_components(parse_xml(read_document(file, notify)), path, tree, notify))
+            root = parse_xml(read_document(file, notify))
+            found.append(described_components(root, path, tree, notify))
+            if found[-1] == Services() and any(each.name == "component" for each in (root, *root.descendants())):
+                what = "its component is in no namespace that SCR knows, and was not read"
+                notify(unchecked("components", what, "correct its xmlns", root.location))
         except InputError as error:
             found.append(Services(faults=(Fault(error.cause, error.location or file.location, DECLARATIVE, path),)))
     found += (_container(tree, bundle, kind, notify) for kind in (SPRING, BLUEPRINT, WEB))
@@ -175,6 +179,9 @@ def _named(tree: Tree, bundle: Bundle, kind: str, notify: Notify) -> tuple[list[
         if not files and "*" not in pattern:
             message = f"{header.name} names {path}, which is not in the bundle"
             faults.append(Fault(message, location, kind, pattern.lstrip("/"), absent=True))
+        elif not files and kind == DECLARATIVE:
+            what = f"{header.name}: no file of this bundle matches {path}, so no component of it was read"
+            notify(unchecked("components", what, "build the descriptors into it", location))
     return list(dict.fromkeys(paths)), tuple(faults)
 
 
@@ -188,7 +195,14 @@ def _imported(tree: Tree, importer: str, resource: str, location: Location, noti
     roots = ["", "WEB-INF/classes"] if path != resource else [posixpath.dirname(importer)]
     paths = [each for root in roots for each in tree.matching(posixpath.normpath(f"/{root}/{path}"))]
     if not paths:
-        notify(as_saved(f"{resource} is not in this bundle, so any services in it are unknown", location))
+        notify(
+            unchecked(
+                "as-saved",
+                f"{resource} is not in this bundle, so any services in it are unknown",
+                "declare them in this bundle",
+                location,
+            )
+        )
     return list(dict.fromkeys(paths))
 
 

@@ -31,6 +31,11 @@ class Environment(NamedTuple):
     system_packages: tuple[Capability, ...] = ()  # as org.osgi.framework.system.packages.extra
     system_capabilities: tuple[Capability, ...] = ()  # as org.osgi.framework.system.capabilities.extra
     effective: tuple[str, ...] = ()  # the effective directives that count, besides resolve
+    guessed_java: int | None = None  # the `java` of a reader that found nothing to go by, or only a minimum
+
+    @property
+    def has_default_java(self) -> bool:
+        return self.java in (None, self.guessed_java)
 
     def overridden_by(self, other: "Environment") -> "Environment":
         return Environment._make(theirs or ours for ours, theirs in zip(self, other, strict=True))

@@ -1,6 +1,7 @@
 """What a framework offers because of the Java and the machine that it runs on."""
 
 import os
+import re
 from functools import cache
 
 from ..errors import WhywireError
@@ -14,23 +15,42 @@ from ..version import ZERO, Version
 from .platforms import DEFAULT_PLATFORM, platform_capabilities
 
 DEFAULT_JAVA = 17
-RELEASES = range(8, 26)
+RELEASES = range(8, 26)  # those that have a profile
+LAST_NUMBER = 99  # anything higher is a slip, such as a year
 
 
 def check_release(java: int) -> None:
-    if java not in RELEASES:
-        raise WhywireError(f"there is no profile for Java {java}: choose {RELEASES[0]} to {RELEASES[-1]}")
+    if not RELEASES[0] <= java <= LAST_NUMBER:
+        raise WhywireError(f"there is no profile for Java {java}: choose {RELEASES[0]} or a later release")
+
+
+def profile_for(java: int) -> int:
+    """The nearest release whose packages are known."""
+    return min(max(java, RELEASES[0]), RELEASES[-1])
+
+
+def release_in(text: str) -> int | None:
+    """8 for `1.8.0_80`, and 26 for `26.0.1`."""
+    found = re.match(r"(?:1[._])?([1-9][0-9]?)(?![0-9])", text.strip())
+    return int(found[1]) if found else None
+
+
+def specification_version(java: int) -> str:
+    return f"1.{java}" if java <= 8 else str(java)
 
 
 @cache
 def built_in_framework(java: int) -> Bundle:
     """A stand-in for Equinox, with its services and the packages of OSGi Core R8. `on_java` adds Java's."""
-    return bundle_from_manifest(_data("framework.MF"), _location(java))._replace(headers=())
+    return bundle_from_manifest(_data("framework.MF"), _location(profile_for(java)))._replace(headers=())
 
 
 def on_java(framework: Bundle, java: int) -> Bundle:
-    """The framework with the packages and environments of this release of Java, in place of any other's."""
-    location, releases = _location(java), _package_releases()
+    """The framework with the packages and environments of this release of Java, in place of any other's.
+
+    A release that has no profile gets its own environments, and the packages of the nearest that has.
+    """
+    location, releases = _location(profile_for(java)), _package_releases()
     had_java = provides_java(framework)
     kept = [
         capability
@@ -43,7 +63,7 @@ def on_java(framework: Bundle, java: int) -> Bundle:
     added = [
         Capability(PACKAGE, {**shared, PACKAGE: package}, {}, location)
         for package, present in releases.items()
-        if java in present and package not in exported
+        if profile_for(java) in present and package not in exported
     ]
     added += [Capability(ENVIRONMENT, attributes, {}, location) for attributes in _environments(java)]
     namespaces = {capability.namespace for capability in kept}
@@ -79,10 +99,12 @@ def profiled_release(location: Location) -> int | None:
 
 
 def _environments(java: int) -> list[dict[str, Attribute]]:
-    versions = [Version(1, minor) for minor in range(9)] + [Version(major) for major in range(9, java + 1)]
+    versions = [Version(1, minor) for minor in range(min(java, 8) + 1)] + [
+        Version(major) for major in range(9, java + 1)
+    ]
     compact = {f"JavaSE/compact{size}": versions[8:] for size in (1, 2, 3)}
     named = {"OSGi/Minimum": versions[:3], "JRE": versions[:2], "JavaSE": versions, **compact}
-    return [{ENVIRONMENT: name, "version": [*offered]} for name, offered in named.items()]
+    return [{ENVIRONMENT: name, "version": [*offered]} for name, offered in named.items() if offered]
 
 
 @cache

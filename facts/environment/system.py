@@ -12,7 +12,7 @@ from ..model import BUNDLE, EFFECTIVE, ENVIRONMENT, HOST, PACKAGE, SYSTEM_ALIAS,
 from ..notices import Notify
 from .model import CONFIGURED, GIVEN, Environment
 from .platforms import on_platform
-from .profile import DEFAULT_JAVA, built_in_framework, on_java, profiled_release, provides_java
+from .profile import DEFAULT_JAVA, built_in_framework, java_of, on_java, profiled_release, provides_java
 
 _NAMED_BY = {BUNDLE: BUNDLE, HOST: HOST, PACKAGE: "bundle-symbolic-name"}
 
@@ -39,7 +39,15 @@ def separate_system(bundles: list[Bundle], said: Environment, notify: Notify) ->
     environment, given = said._replace(system=found), said.origin == GIVEN
     if found and said.java and has_own_java(said):
         message = f"it says which Java it runs on, so Java {said.java} is not applied to it"
-        notify(Notice("system", message, found.location))
+        notify(
+            Notice(
+                "system",
+                message,
+                found.location,
+                unchecked=said.java != java_of(found),
+                remedy="leave out --system or --java",
+            )
+        )
     elif found and given and not said.java and not provides_java(found) and _needs_java(bundles):
         message = "it provides no osgi.ee, which some bundles need; --java N adds that and the JDK's packages"
         notify(Notice("system", message, found.location))

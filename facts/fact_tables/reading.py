@@ -11,7 +11,7 @@ from ..io.decoding import Document, read_document
 from ..io.files import File
 from ..java_numbers import double_or_none
 from ..location import Location
-from ..model import IDENTITY, Bundle, Capability, Header, Notice, Requirement, version_attribute
+from ..model import IDENTITY, Bundle, Capability, Header, Requirement, version_attribute
 from ..notices import Notify, Unsupported, excerpt, left_out
 from ..version import parse_range, parse_version
 from .columns import COLUMNS, ESSENTIAL, FORMAT_VERSION, parse_parameters
@@ -80,7 +80,7 @@ def _stored(tables: dict[str, list[Row]], notify: Notify) -> Stored:
     for key, rows in owned.items():
         if key not in keys:
             message = f"the rows of {excerpt(key)} are left out: the bundles table has no such bundle"
-            notify(Notice("malformed", message, next(iter(rows.values()))[0].location, skipped=True))
+            notify(left_out(InputError(message), next(iter(rows.values()))[0].location))
     libraries = [Document(row.text("text"), _origin(row)) for row in tables.get("libraries", [])]
     return Stored(bundles, systems[0] if systems else None, libraries)
 

@@ -15,7 +15,7 @@ from ..io.files import File
 from ..io.markup import Element, XmlStream, parse_xml
 from ..limits import limit, over_limit
 from ..location import Location
-from ..notices import Notify, as_saved, excerpt
+from ..notices import Notify, excerpt, unchecked
 
 Cell = str | float  # a number that is not whole stays one, since as a version it may have lost a digit
 Record = tuple[list[Cell], int]  # with its line
@@ -42,7 +42,7 @@ def read_sheet(file: File, asked: str | None, preferred: str, notify: Notify) ->
             name = shown[0]
             if len(shown) > 1:
                 message = f"only the first sheet, {excerpt(name)}, is read; choose one by writing FILE#SHEET"
-                notify(as_saved(message, file.location))
+                notify(unchecked("as-saved", message, "", file.location))
         links = [each.attributes for each in parse_xml(_part(archive, "_rels/workbook.xml.rels")).children]
         by_type = {each.get("Type", "").rpartition("/")[2]: each.get("Target", "") for each in links}
         link = next((value for key, value in sheets[name].attributes.items() if key.endswith(" id")), None)

@@ -11,8 +11,8 @@ from ..io.files import DiskFile, named_file
 from ..io.urls import escaped_path
 from ..location import Location
 from ..manifests.jars import MANIFEST, bundle_from_file, bundle_from_jar
-from ..model import Bundle, Notice, Requirement
-from ..notices import NotABundle, Notify
+from ..model import Bundle, Requirement
+from ..notices import NotABundle, Notify, unchecked
 from ..version import Version
 from .model import LISTED_FILE
 
@@ -58,6 +58,6 @@ def labelled(bundle: Bundle, text: str) -> Bundle:
 def missing_bundle(name: str, version: Version, path: str, listed_at: Location, notify: Notify) -> Bundle:
     """It stands in for one whose file is gone and never resolves, so that the missing file is a cause."""
     message = f"{name} {version} is listed here, but its file {path} is missing, so what it exports is not known"
-    notify(Notice("missing-file", message, listed_at, skipped=True))
+    notify(unchecked("missing-file", message, "restore it", listed_at)._replace(skipped=True))
     file = Requirement(LISTED_FILE, {"filter": f"({LISTED_FILE}={escape(path)})"}, listed_at)
     return Bundle(name, version, identity_capabilities(name, version, listed_at), (file,), listed_at)

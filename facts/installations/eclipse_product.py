@@ -7,15 +7,16 @@ from contextlib import suppress
 from typing import NamedTuple
 
 from ..environment.platforms import check_platform
-from ..environment.profile import DEFAULT_JAVA, RELEASES
+from ..environment.profile import DEFAULT_JAVA, release_in
 from ..errors import InputError, WhywireError
 from ..io.decoding import read_text
 from ..io.files import folder_names, named_file
 from ..io.properties import Properties, Property, Variables, read_properties
 from ..location import Location
+from ..manifests.jars import stand_ins
 from ..manifests.validity import EQUINOX
 from ..model import Bundle, Notice
-from ..notices import Notify, Unsupported, excerpt, left_out
+from ..notices import Notify, Unsupported, excerpt, unchecked
 from ..version import ZERO, Version, version_or_none
 from .contents import bundle_at, existing, location_path, missing_bundle
 from .launching import configured_environment
@@ -53,19 +54,23 @@ def read_product(
         raise InputError(
             "lists no bundles: there is no osgi.bundles, and no bundles.info", Location(config_ini or home)
         )
-    java = java or _java(home, launcher, settings, listed)
+    java = java or _java(home, launcher, listed, notify)
+    least = release_in(settings.value("osgi.requiredJavaVersion")) or 0
+    guessed = least if not java and least > DEFAULT_JAVA else None
+    java = java or guessed
     bundles = _bundles(listed, plugins, java or DEFAULT_JAVA, notify)
 
     framework = next((each for each in bundles if each.name == EQUINOX and each.headers), None)
     if not framework and (path := _highest(plugins, EQUINOX) or _highest(home, EQUINOX)):
         framework = bundle_at(path, None, notify)
     environment = configured_environment(framework, settings, java, notify)
-    environment = environment._replace(platform=_platform(settings, launcher, listed))
+    environment = environment._replace(platform=_platform(settings, launcher, listed), guessed_java=guessed)
     installed = tuple(each for each in bundles if each.name != EQUINOX)
     others = tuple(filter(os.path.isdir, (plugins, os.path.join(home, "dropins"))))
     if not info and any(each.name == "org.eclipse.update.configurator" for each in installed):
         description = "an Eclipse product whose update configurator installs every bundle in plugins/"
-        return Installation(description, environment=environment, folders=others[:1])
+        elsewhere = (each for each in installed if not each.location.file.startswith(plugins + os.sep))
+        return Installation(description, tuple(elsewhere), environment, folders=others[:1])
     lists = os.path.basename(info or config_ini or "config.ini")
     description = f"an Eclipse product: what {lists} lists is installed, and the other jars are only available"
     return Installation(description, installed, environment, others)
@@ -140,18 +145,21 @@ def _bundles(listed: list[_Listed], plugins: str, java: int, notify: Notify) -> 
     """Both files list the first few bundles, which are installed once."""
     read: dict[str, Bundle | None] = {}
     gone: dict[str, _Listed] = {}
+    refused: list[Bundle] = []
     for each in listed:
         try:
             if (path := location_path(each.url)) is None:
-                raise Unsupported(f"{excerpt(each.url)} is not a local file, and whywire downloads nothing")
+                raise Unsupported(
+                    f"{excerpt(each.url)} is not a local file, and whywire downloads nothing; add a copy to the inputs"
+                )
             if not (found := _found(path, each, plugins, notify)):
                 gone[os.path.basename(path.rstrip("/"))] = each
             elif (key := os.path.realpath(found)) not in read:
                 read[key] = None
                 read[key] = bundle_at(found, java, notify)
         except InputError as error:
-            notify(left_out(error, each.location))
-    bundles = [bundle for bundle in read.values() if bundle]
+            refused += stand_ins(error, each.location, notify)
+    bundles = [*filter(None, read.values()), *refused]
     for file, each in gone.items():
         name, version = (each.name, each.version) if each.version != ZERO else _name_and_version(file)
         bundles.append(
@@ -186,8 +194,8 @@ def _name_and_version(file: str) -> tuple[str, Version]:
     return file.removesuffix(".jar") or "unnamed", ZERO
 
 
-def _java(home: str, launcher: list[Property], settings: Variables, listed: list[_Listed]) -> int | None:
-    """The Java that the product brings or names. Otherwise the default, unless the product needs a later one."""
+def _java(home: str, launcher: list[Property], listed: list[_Listed], notify: Notify) -> int | None:
+    """The Java that the product brings or names."""
     lines = [each.value for each in launcher]
     vm = lines[lines.index("-vm") + 1].replace("\\", "/") if "-vm" in lines[:-1] else "jre/bin"
     said = []
@@ -196,12 +204,16 @@ def _java(home: str, launcher: list[Property], settings: Variables, listed: list
         if os.path.isfile(release := os.path.join(folder, "release")):
             said += re.findall(r'JAVA_VERSION="(?:1\.)?([0-9]{1,2})', read_text(release))
         folder = os.path.dirname(folder)
-    said += re.findall(r"(?:justj\.[\w.]+?_(?=[0-9]+\.)|(?:jdk|jre|java)-?(?:1\.)?)([0-9]{1,2})\b", vm)
+    said += re.findall(
+        r"(?:justj\.[\w.]+?_(?=[0-9]+\.)|(?:jdk|jre|java|temurin|zulu|corretto|semeru)-?(?:1\.)?)([0-9]{1,2})\b", vm
+    )
     if "-vm" not in lines:
         said += [str(each.version.major) for each in listed if each.name.startswith("org.eclipse.justj.openjdk.")]
-    least = re.findall(r"^[0-9]{2}\b", settings.value("osgi.requiredJavaVersion"))
-    said += [each for each in least if int(each) > DEFAULT_JAVA]
-    return next((int(each) for each in said if int(each) in RELEASES), None)
+    java = next(filter(None, map(release_in, said)), None)
+    if not java and "-vm" in lines[:-1]:
+        what = "-vm names a Java whose release cannot be told from here, so a default is taken"
+        notify(unchecked("java", what, "name it with --java", launcher[lines.index("-vm") + 1].location))
+    return java
 
 
 def _platform(settings: Variables, launcher: list[Property], listed: list[_Listed]) -> str | None:

@@ -4,11 +4,12 @@ import os
 import re
 from contextlib import suppress
 
-from ..environment.profile import RELEASES
+from ..environment.profile import release_in
 from ..errors import InputError
 from ..io.decoding import read_text
 from ..io.files import DiskFile, folder_names
 from ..location import Location
+from ..manifests.jars import stand_ins
 from ..model import Bundle, Notice
 from ..notices import Notify, left_out
 from ..version import ZERO
@@ -27,8 +28,7 @@ def is_cache(folder: str) -> bool:
 def last_java(cache: str) -> int | None:
     """Recent releases of Felix record the Java that last ran them."""
     with suppress(InputError):
-        text = _first_line(os.path.join(cache, "bundle0", "last.java.version"))
-        return next((java for java in RELEASES if text in (str(java), f"1.{java}")), None)
+        return release_in(_first_line(os.path.join(cache, "bundle0", "last.java.version")))
     return None
 
 
@@ -68,8 +68,7 @@ def _current(number: int, archive: str, java: int | None, notify: Notify) -> lis
     try:
         return [labelled(bundle_at(content, java, cited), name)]
     except InputError as error:
-        cited(left_out(error, Location(content)))
-        return []
+        return [labelled(each, name) for each in stand_ins(error, Location(content), cited)]
 
 
 def _location_and_state(archive: str) -> tuple[str, str]:

@@ -5,19 +5,19 @@ import re
 from collections.abc import Iterator
 
 from ..environment.model import Environment
-from ..environment.profile import DEFAULT_JAVA, RELEASES
+from ..environment.profile import DEFAULT_JAVA, RELEASES, release_in, specification_version
 from ..errors import InputError
 from ..io.files import named_file
 from ..io.properties import Include, Properties, Property, Variables, read_properties
 from ..location import Location
 from ..manifests.validity import EQUINOX
 from ..model import Bundle
-from ..notices import Notify, ignore
+from ..notices import Notify, ignore, unchecked
 from ..version import ZERO, version_or_none
 from .contents import bundle_at, existing, location_path
 from .equinox_state import current_state, read_state
 from .felix_cache import is_cache, last_java, read_cache
-from .launching import FELIX, PACKAGES, configured_environment, stand_in
+from .launching import CAPABILITIES, FELIX, PACKAGES, configured_environment, stand_in
 from .model import Installation
 
 _JAVA = "java.specification.version"
@@ -41,8 +41,9 @@ def read_home(home: str, java: int | None, notify: Notify, written: Properties |
     if state and not (settings.value("karaf.framework") == "felix" and is_cache(cache)):
         saved = read_state(state, notify)
         return saved._replace(description=f"a Karaf home with {saved.description}", available=available)
-    java = java or last_java(cache) or _default_java(written)
-    environment = home_environment(home, written, java, notify)
+    said = java or last_java(cache) or (release_in(written[_JAVA].value) if _JAVA in written else None)
+    java = said or _default_java(written)
+    environment = home_environment(home, written, java, notify)._replace(guessed_java=None if said else java)
     if is_cache(cache):
         description = "a Karaf home: what its Felix cache holds is installed, and system/ is only available"
         return Installation(description, read_cache(cache, java, notify), environment, available)
@@ -82,7 +83,7 @@ def karaf_variables(written: Properties, java: int) -> Variables:
             return next(filter(None, (variables.value(f"jre-{older}") for older in range(java, 8, -1))), "")
         return ""
 
-    running = Property("1.8" if java == 8 else str(java), Location(f"<Java {java}>"))
+    running = Property(specification_version(java), Location(f"<Java {java}>"))
     variables = Variables({**written, _JAVA: running}, otherwise)
     return variables
 
@@ -93,15 +94,21 @@ def home_environment(home: str, written: Properties, java: int, notify: Notify) 
     if packages and "${jre-" in packages.value and not settings.expanded(f"${{jre-${{{_JAVA}}}}}", packages.location):
         cause = f"this Karaf lists no system packages for Java {java}; name a Java that it runs on with --java"
         raise InputError(cause, packages.location)
+    used = {"jre": packages, "eecap": written.get(CAPABILITIES)}
+    lists = {
+        f"{stem}-{specification_version(java)}": at for stem, at in used.items() if at and f"${{{stem}-${{" in at.value
+    }
+    if undefined := [name for name in lists if name not in written]:
+        what = f"this Karaf defines no {' and no '.join(undefined)}, so what it provides on Java {java} is a guess"
+        remedy = "define what is missing, or name a Java that it knows with --java"
+        notify(unchecked("java-profile", what, remedy, lists[undefined[0]].location))
     return configured_environment(_framework(home, settings, java), settings, java, notify)
 
 
 def _default_java(written: Properties) -> int:
     """The usual default, unless this Karaf is too old to run on it."""
-    forced = written[_JAVA].value.strip() if _JAVA in written else ""
-    spellings = {("1.8" if java == 8 else str(java)): java for java in RELEASES}
-    known = [java for text, java in spellings.items() if f"jre-{text}" in written and java <= DEFAULT_JAVA]
-    return spellings.get(forced) or (DEFAULT_JAVA if known in ([], [8, 9], [9]) else max(known))
+    known = [java for java in RELEASES if f"jre-{specification_version(java)}" in written and java <= DEFAULT_JAVA]
+    return DEFAULT_JAVA if known in ([], [8, 9], [9]) else max(known)
 
 
 def _framework(home: str, settings: Variables, java: int) -> Bundle:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from ..errors import InputError
 from ..limits import limit, over_limit
 from ..location import Location
-from ..notices import Notify, excerpt
+from ..notices import Notify, excerpt, ignore, unchecked
 from .decoding import Document, read_document
 from .files import File, canonical
 
@@ -29,13 +29,25 @@ class Include(NamedTuple):
 Properties = dict[str, Property]
 
 
-def located_properties(document: Document) -> Properties:
+def located_properties(document: Document, notify: Notify = ignore) -> Properties:
     import javaproperties  # which is slow to import
 
-    properties, line = {}, 1
+    properties, line, previous, was_cut_off = {}, 1, "", False
     try:
         for element in javaproperties.parse(document.text):
             if isinstance(element, javaproperties.KeyValue):
+                # What is cut off may be a run of such lines, for which one notice is enough.
+                if (cause := _broken_continuation(previous, element.source)) and not was_cut_off:
+                    what = f"this line continues no value, and what it lists is left out: {cause}"
+                    notify(
+                        unchecked(
+                            "as-saved",
+                            what,
+                            "end each line but the last with a backslash",
+                            document.location._replace(line=line),
+                        )
+                    )
+                previous, was_cut_off = element.source, bool(cause)
                 properties[element.key] = Property(element.value, document.location._replace(line=line))
             line += element.source.count("\n")
     except javaproperties.InvalidUEscapeError as error:
@@ -45,8 +57,25 @@ def located_properties(document: Document) -> Properties:
     return properties
 
 
-def parse_properties(document: Document) -> dict[str, str]:
-    return {name: each.value for name, each in located_properties(document).items()}
+def _broken_continuation(previous: str, entry: str) -> str:
+    """Why an entry does not continue the one before it, if it was meant to. It quotes nothing: that may be secret."""
+    text = previous.rstrip(" \t\n")
+    dangling = (len(text) - len(text.rstrip("\\"))) % 2
+    value = text[: len(text) - dangling].rstrip()
+    is_listing = value.endswith((",", ";", "=", ":")) or entry.lstrip().startswith((",", ";"))
+    if dangling and previous[len(text) :][:1] in (" ", "\t"):
+        return "a space follows the backslash that ends the line before" * (is_listing or _indent(entry) > 0)
+    if previous and is_listing and _indent(entry) > _indent(previous):
+        return "the entry before does not end with a backslash, or a blank line follows it"
+    return ""
+
+
+def _indent(line: str) -> int:
+    return len(line) - len(line.lstrip(" \t"))
+
+
+def parse_properties(document: Document, notify: Notify = ignore) -> dict[str, str]:
+    return {name: each.value for name, each in located_properties(document, notify).items()}
 
 
 def read_properties(
@@ -61,7 +90,7 @@ def read_properties(
             if depth > limit("referral_depth"):
                 raise over_limit("referral_depth", "the length of the chain of includes", named_at)
             done[key] = None
-            merged = located_properties(read_document(file, notify))
+            merged = located_properties(read_document(file, notify), notify)
             for include in list(includes(merged)):
                 if included := file.beside(include.path):
                     theirs = read(included, include.location, depth + 1)

@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from functools import cached_property
 from typing import NamedTuple
 
@@ -10,12 +10,12 @@ from ..environment.profile import DEFAULT_JAVA, built_in_framework
 from ..errors import InputError, LimitError
 from ..installations.contents import bundle_at, location_path
 from ..io.decoding import read_document
-from ..io.files import named_file
+from ..io.files import File, named_file
 from ..io.properties import parse_properties
 from ..linking.classes import Classes
 from ..location import Location
-from ..manifests.jars import bundle_from_file
-from ..manifests.manifest import bundle_from_manifest
+from ..manifests.jars import bundle_from_file, bundle_from_jar, stand_ins
+from ..manifests.manifest import Malformed, bundle_from_manifest
 from ..model import Bundle, Notice
 from ..notices import NotABundle, left_out
 from .features import Entry
@@ -40,8 +40,15 @@ class Artifacts:
     """`made` are bundles that were named beside the features. One that wrap: made stands for the jar it was made of."""
 
     def __init__(
-        self, trees: list[str], home: Home | None, processing: Processing, java: int | None, made: Iterable[Bundle]
+        self,
+        trees: list[str],
+        home: Home | None,
+        processing: Processing,
+        java: int | None,
+        made: Iterable[Bundle],
+        packed: Mapping[str, File],
     ) -> None:
+        self._packed = packed
         self._trees, self._home, self._processing, self._java = trees, home, processing, java or DEFAULT_JAVA
         self._cached = {each.url: each.bundle for each in home.cached} if home else {}
         self._made = [(h.value, each) for each in made for h in each.headers if h.name == GENERATED_FROM]
@@ -51,7 +58,10 @@ class Artifacts:
     def path(self, entry: Entry) -> str | None:
         home = self._home
         url = home.expanded(entry.text, entry.location) if home else entry.text
-        return locate(url, self._trees, entry.location, home.folder if home else None)
+        return locate(url, self._trees, entry.location, home.folder if home else None, self._packed)
+
+    def file(self, path: str) -> File:
+        return self._packed.get(path.replace("\\", "/")) or named_file(path)
 
     def overridden(self, entry: Entry) -> Artifact:
         if not (override := self._processing.override(entry.text)):
@@ -70,10 +80,12 @@ class Artifacts:
                 found = self._artifact(entry)
             except LimitError:
                 raise
+            except Malformed as error:
+                found = Artifact(entry.text, stand_ins(error, entry.location, self._notices.append)[0])
             except InputError as error:
                 hint = "; Karaf installs a plain jar only through wrap:" if isinstance(error, NotABundle) else ""
                 notice = left_out(error, entry.location)
-                self._notices.append(notice._replace(kind="malformed", message=notice.message + hint))
+                self._notices.append(notice._replace(kind="malformed", message=notice.message + hint, unchecked=False))
                 found = Artifact(entry.text, None)
             self._read[key] = found._replace(notices=tuple(self._notices))
         return self._read[key]
@@ -94,7 +106,9 @@ class Artifacts:
 
     def _bundle(self, path: str) -> Bundle:
         if path.lower().endswith(".mf"):
-            return bundle_from_file(named_file(path), self._java, self._notices.append)
+            return bundle_from_file(self.file(path), self._java, self._notices.append)
+        if not os.path.exists(path):  # it is in a kar
+            return bundle_from_jar(self.file(path), self._java, self._notices.append)
         return bundle_at(path, self._java, self._notices.append)
 
     def _wrapped(self, entry: Entry, path: str) -> Artifact:
@@ -108,9 +122,9 @@ class Artifacts:
         if file:
             if not (found := self.path(entry._replace(text=file))):
                 return Artifact(file, None, exists=False)
-            instructions = parse_properties(read_document(named_file(found), self._notices.append))
+            instructions = parse_properties(read_document(self.file(found), self._notices.append))
         instructions |= instructions_in(written, entry.location)
-        if made := wrapped(path, url, instructions, entry.location, self._classes, self._notices.append):
+        if made := wrapped(self.file(path), url, instructions, entry.location, self._classes, self._notices.append):
             return Artifact(url, made.bundle, derived=True, complete=made.complete)
         return Artifact(url, self._bundle(path))
 

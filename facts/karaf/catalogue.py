@@ -7,32 +7,31 @@ from ..environment.model import Environment
 from ..errors import InputError, LimitError, WhywireError
 from ..formats import JARS
 from ..installations.karaf import is_home
-from ..io.decoding import head_text, read_document
+from ..io.decoding import read_document
 from ..io.files import File, canonical, named_file
-from ..io.folders import expand, walk
-from ..io.markup import root_tag
+from ..io.folders import expand
 from ..location import Location
 from ..model import Bundle, Notice
-from ..notices import Notify, ignore, left_out
+from ..notices import left_out, unchecked
 from ..options import LoadOptions
 from ..selection.repositories import resources_in
 from ..version import VersionRange
 from .artifacts import Artifacts
 from .features import Entry, Feature, read_features
 from .home import Home
+from .kar import features_files, kar_at, root_of
 from .processing import Processing
-
-_HEAD = 1 << 14
 
 
 class Catalogue:
-    """A path is a home, a features file, a blacklist or overrides, a folder, or else an index or a bundle."""
+    """A path is a home, a kar, a features file, a blacklist or overrides, a folder, or else an index or a bundle."""
 
     def __init__(self, patterns: list[str], options: LoadOptions) -> None:
         self.notices: list[Notice] = []
         self.processing, self.options = Processing(), options
         self.home: Home | None = None
         self.trees: list[str] = []
+        self._packed: dict[str, File] = {}
         self._features: dict[str, dict[str, Feature]] = {}
         self._files: list[Entry] = []
         self._others: list[str] = []
@@ -43,14 +42,18 @@ class Catalogue:
         beside = [path for tree in self.trees for path in _files_in(tree) if path.endswith(".MF")]
         made = [*self.offered, *(resources_in(beside, options._replace(strict=False), []) if beside else ())]
         self.environment = self.home.environment if self.home else Environment()
-        self.artifacts = Artifacts(self.trees, self.home, self.processing, options.java or self.environment.java, made)
+        self.artifacts = Artifacts(
+            self.trees, self.home, self.processing, options.java or self.environment.java, made, self._packed
+        )
         if self.home:
             for entry in self.home.listed("resourceRepositories"):
                 self.offered += self.index(entry)
         if not (self._files or self.home):
-            self._files = [_entry(path) for tree in self.trees for path in features_files(tree, self.notices.append)]
+            self._files = [_entry(file) for tree in self.trees for file in features_files(tree, self.notices.append)]
         if not (self._files or self.home):
-            raise WhywireError("there are no features to select from: give a Karaf home or features files with --repo")
+            raise WhywireError(
+                "there are no features to select from: give a Karaf home, a kar or features files with --repo"
+            )
         self._follow(self._files)
 
     @property
@@ -68,10 +71,10 @@ class Catalogue:
     def index(self, entry: Entry) -> list[Bundle]:
         """The resources of a resource repository."""
         path = self.artifacts.path(entry._replace(text=entry.text.removeprefix("xml:")))
-        key = path or entry.text
+        key, is_here = path or entry.text, bool(path and os.path.exists(path))  # one inside a kar is not read
         if key not in self._indexes:
-            self._indexes[key] = resources_in([path], self.options, self.notices) if path else []
-            if not path:
+            self._indexes[key] = resources_in([key], self.options, self.notices) if is_here else []
+            if not is_here:
                 self._not_here("resource repository", entry)
         return self._indexes[key]
 
@@ -83,21 +86,25 @@ class Catalogue:
             home.read_processing(self.processing)
             self.trees.append(home.tree)
             self._files += home.state.repositories if home.state else home.listed("featuresRepositories")
+        elif kar := kar_at(path, self.notices.append):
+            self.trees.append(kar.tree)
+            self._files += map(_entry, kar.features)
+            self._packed |= kar.packed
         elif os.path.isdir(path):
             self.trees.append(path)
             for each in _files_in(path):
                 if each.lower().endswith((".xml", ".properties")):
                     self._add_file(named_file(each))
-        elif path.lower().endswith((".kar", ".tar.gz", ".tgz", ".tar", ".zip")):
+        elif path.lower().endswith((".tar.gz", ".tgz", ".tar", ".zip")):
             raise InputError("is an archive; for features, unpack it and name the folder", Location(path))
         elif not os.path.isfile(path) or path.lower().endswith(JARS) or not self._add_file(named_file(path)):
             self._others.append(path)
 
     def _add_file(self, file: File) -> bool:
         """Whether it is one of Karaf's."""
-        notify, root = self.notices.append, _root(file)
+        notify, root = self.notices.append, root_of(file)
         if root == "features":
-            self._files.append(_entry(file.location.file))
+            self._files.append(_entry(file))
         elif root == "featuresProcessing":
             self.processing.read_instructions(read_document(file, notify), lambda text, _: text)
         elif file.name == "blacklisted.properties":
@@ -122,7 +129,7 @@ class Catalogue:
                     self._not_here("features file", entry)
                 elif (real := canonical(path)) not in seen:
                     seen.add(real)
-                    file = read_features(read_document(named_file(path), self.notices.append))
+                    file = read_features(read_document(self.artifacts.file(path), self.notices.append))
                     waiting += file.repositories
                     for feature in file.features:
                         self._keep(self.processing.applied(feature, entry.text))
@@ -137,24 +144,19 @@ class Catalogue:
             message = (
                 f"the feature {feature.name} {feature.version} differs from that in {kept.location}, which is used"
             )
-            self.notices.append(Notice("duplicate", message, feature.location, skipped=True))
+            self.notices.append(
+                unchecked("duplicate", message, "take out the one that is stale", feature.location)._replace(
+                    skipped=True
+                )
+            )
 
     def _not_here(self, what: str, entry: Entry) -> None:
         message = f"the {what} {entry.text} is not here, and nothing is downloaded; give a local copy with --repo"
-        self.notices.append(Notice("missing-file", message, entry.location, skipped=True))
+        self.notices.append(unchecked("missing-file", message, "", entry.location)._replace(skipped=True))
 
 
-def features_files(tree: str, notify: Notify = ignore) -> list[str]:
-    files = walk([tree], lambda name: name.lower().endswith(".xml"), notify)
-    return [each.location.file for each in files if _root(each) == "features"]
-
-
-def _entry(path: str) -> Entry:
-    return Entry(path, Location(path))
-
-
-def _root(file: File) -> str:
-    return root_tag(head_text(file.head(_HEAD)))[0]
+def _entry(file: File) -> Entry:
+    return Entry(file.location.path, Location(file.location.path))
 
 
 def _files_in(folder: str) -> list[str]:

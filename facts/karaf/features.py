@@ -11,6 +11,19 @@ from ..version import Version
 from .versions import osgi_version
 
 _BEFORE_SERVICES = re.compile(r".*/v1\.[012]\.[01]")
+_COPIED = ("configfile", "library")
+_ELEMENTS = {
+    "bundle",
+    "feature",
+    "capability",
+    "requirement",
+    "condition",
+    "conditional",
+    "scoping",
+    "config",
+    "details",
+    *_COPIED,
+}
 
 
 class Entry(NamedTuple):
@@ -38,6 +51,8 @@ class Feature(NamedTuple):
     conditionals: tuple["Feature", ...] = ()
     indexes: tuple[Entry, ...] = ()  # the resource repositories of its file
     scoping: Location | None = None
+    files: tuple[Entry, ...] = ()  # the URLs of configuration files and libraries, which Karaf copies
+    unknown: tuple[Entry, ...] = ()  # the names of the elements that no schema has
 
     @property
     def version(self) -> Version:
@@ -91,7 +106,9 @@ def _content(element: Element, name: str, version: str, old_schema: bool) -> Fea
     bundles += tuple(each._replace(dependency=True) for each in _entries(exported, "library"))
     scoping = next((each.location for each in children(element, "scoping")), None)
     feature = Feature(name, version, element.location, old_schema, bundles, features, capabilities, requirements)
-    return feature._replace(conditions=conditions, scoping=scoping)
+    files = (Entry(each.text, each.location) for each in element.children if each.name in _COPIED and each.text)
+    unknown = (Entry(each.name, each.location) for each in element.children if each.name not in _ELEMENTS)
+    return feature._replace(conditions=conditions, scoping=scoping, files=tuple(files), unknown=tuple(unknown))
 
 
 def _entries(parent: Element, tag: str) -> tuple[Entry, ...]:

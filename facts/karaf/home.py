@@ -65,6 +65,12 @@ class Home:
         found = self._settings.get(name)
         return [Entry(each, found.location) for each in _ITEM.findall(found.value)] if found else []
 
+    def stages_of_boot(self) -> Location | None:
+        """Where featuresBoot is set, if parentheses divide it into several stages."""
+        found = self._settings.get("featuresBoot")
+        stages = re.split(r"[()]", _ITEM.sub("item", found.value)) if found else []
+        return found.location if found and sum("item" in each for each in stages) > 1 else None
+
     def startup(self) -> list[Entry]:
         """Karaf 2 and 3 list paths in system/, and later ones list URLs."""
         listed = self._properties("startup.properties").items()

@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
 from ..installations.contents import existing, location_path
@@ -24,10 +24,12 @@ def coordinates(url: str) -> Coordinates | None:
     return Coordinates(*parts) if url.startswith("mvn:") and 2 <= len(parts) <= 5 and all(parts[:2]) else None
 
 
-def locate(url: str, trees: Sequence[str], named_at: Location, home: str | None = None) -> str | None:
-    """The local file. A relative path starts at the home, or else beside the file that names it."""
+def locate(
+    url: str, trees: Sequence[str], named_at: Location, home: str | None = None, packed: Collection[str] = ()
+) -> str | None:
+    """The local or `packed` file. A relative path starts at the home, or else beside the file that names it."""
     if found := coordinates(url):
-        return _artifact(found, trees, named_at)
+        return _artifact(found, trees, named_at, packed)
     if not (path := location_path(url, home or "")):
         return None
     folders = [*([home] if home else []), os.path.dirname(named_at.file), *trees]
@@ -35,13 +37,15 @@ def locate(url: str, trees: Sequence[str], named_at: Location, home: str | None 
     return next(filter(None, paths), None)
 
 
-def _artifact(wanted: Coordinates, trees: Sequence[str], named_at: Location) -> str | None:
+def _artifact(wanted: Coordinates, trees: Sequence[str], named_at: Location, packed: Collection[str]) -> str | None:
     if any(part == ".." or set(part) & set("\\\0") for part in wanted):
         return None
     folders = [os.path.join(tree, *wanted.group.split("."), wanted.artifact) for tree in trees]
     versions = [wanted.version]
     if wanted.version in ("", "LATEST", "RELEASE") or is_range(wanted.version):
-        versions = sorted({name for folder in folders for name in _listed(folder)}, key=lambda v: (maven_order(v), v))
+        versions = sorted(
+            {name for folder in folders for name in _listed(folder, packed)}, key=lambda v: (maven_order(v), v)
+        )
         if is_range(wanted.version):
             versions = [each for each in versions if in_maven_range(each, wanted.version, named_at)]
         elif wanted.version == "RELEASE":
@@ -50,18 +54,20 @@ def _artifact(wanted: Coordinates, trees: Sequence[str], named_at: Location) -> 
     ending = f"-{wanted.classifier}.{extension}" if wanted.classifier else f".{extension}"
     for version in reversed(versions):
         for folder in (os.path.join(each, version) for each in folders):
-            if os.path.isfile(path := os.path.join(folder, f"{wanted.artifact}-{version}{ending}")):
+            path = os.path.join(folder, f"{wanted.artifact}-{version}{ending}")
+            if os.path.isfile(path) or path.replace("\\", "/") in packed:
                 return path
             if version.endswith("-SNAPSHOT"):  # a deployed snapshot has its time in its name
                 start = re.escape(f"{wanted.artifact}-{version.removesuffix('SNAPSHOT')}")
                 stamped = re.compile(rf"{start}[0-9]{{8}}\.[0-9]{{6}}-[0-9]+{re.escape(ending)}")
-                if names := list(filter(stamped.fullmatch, _listed(folder))):
+                if names := list(filter(stamped.fullmatch, _listed(folder, packed))):
                     return os.path.join(folder, max(names))
     return None
 
 
-def _listed(folder: str) -> list[str]:
+def _listed(folder: str, packed: Collection[str]) -> list[str]:
     try:
         return os.listdir(folder)
     except OSError:
-        return []
+        start = folder.replace("\\", "/") + "/"
+        return [path.removeprefix(start).partition("/")[0] for path in packed if path.startswith(start)]

@@ -6,10 +6,10 @@ from difflib import get_close_matches
 
 from ..errors import InputError
 from ..io.decoding import read_document
-from ..io.files import named_file
 from ..version import ANY_VERSION
-from .catalogue import Catalogue, features_files
+from .catalogue import Catalogue
 from .features import Entry, read_features
+from .kar import features_files
 from .resources import Resources
 from .versions import feature_range
 
@@ -33,20 +33,13 @@ def where_to_look(catalogue: Catalogue, roots: list[Entry], resources: Resources
         yield f"Nothing is downloaded: mvn: URLs were looked for in {trees}. --repo ~/.m2/repository adds a tree."
 
 
-def too_old(resources: Resources) -> Iterator[tuple[str, str]]:
-    for url, bundle, *_ in (each for each in resources.artifacts.values() if not each.derived):
-        headers = {each.name.lower(): each.value for each in bundle.headers} if bundle else {}
-        if bundle and headers and headers.get("bundle-manifestversion") != "2":
-            yield bundle.id, f"Karaf will refuse {url}: its resolver needs Bundle-ManifestVersion: 2, which wrap: adds."
-
-
 def _unlinked(catalogue: Catalogue, unknown: list[Entry]) -> dict[Entry, str]:
-    """A home's system/ often has features files that only `feature:repo-add` would make known."""
+    """A Maven tree often has features files that only `feature:repo-add` would make known."""
     found: dict[Entry, str] = {}
-    for path in features_files(catalogue.home.tree) if catalogue.home else ():
+    for file in (file for tree in catalogue.trees for file in features_files(tree)):
         with suppress(InputError):
-            for feature in read_features(read_document(named_file(path))).features:
+            for feature in read_features(read_document(file)).features:
                 for entry in (each for each in unknown if each.text == feature.name):
                     if feature_range(entry.version, entry.location).includes(feature.version):
-                        found[entry] = path
+                        found[entry] = file.location.path
     return found

@@ -1,7 +1,8 @@
 """From `feature:` roots and a Karaf home, or features files and Maven trees, to a request for a selection."""
 
+import os
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from functools import partial
 
 from ..available import Available
@@ -9,18 +10,19 @@ from ..environment.system import is_framework, system_bundle
 from ..errors import InputError, WhywireError
 from ..installations.karaf import is_home
 from ..installations.model import READ_AS
+from ..io.files import folder_names
 from ..loading import Inventory, repo_paths
 from ..location import Location
 from ..model import Bundle, Notice, Requirement
-from ..notices import refuse_left_out
+from ..notices import refuse_left_out, unchecked
 from ..options import LoadOptions
 from ..selection.model import COMMAND_LINE, Addition, Request
 from ..selection.repositories import inventory_with
 from .catalogue import Catalogue
 from .clauses import feature_named, feature_requirement, requirements_in
 from .features import Entry, Feature
-from .missing import too_old, where_to_look
-from .resources import Resources, allowed, certain, file_requirement, requirement_for
+from .missing import where_to_look
+from .resources import Resources, allowed, certain, file_requirement, reached, requirement_for
 from .services import with_services
 from .suppliers import suppliers
 from .underived import completed
@@ -48,6 +50,24 @@ def read_karaf(typed: list[str], installed: list[str], options: LoadOptions) -> 
             said = "a Karaf home that has not run: its startup bundles are installed"
         if not entries:
             entries, said = home.listed("featuresBoot"), f"{said}, and its featuresBoot are the roots"
+            if stages := home.stages_of_boot():
+                what = (
+                    "the stages of featuresBoot are resolved as one, though Karaf installs each without the later ones"
+                )
+                catalogue.notices.append(
+                    unchecked("stages", what, "select the features of each stage with those before it", stages)
+                )
+        deploy = os.path.join(home.folder, "deploy")
+        if not home.has_cache and any(name.endswith((".jar", ".kar", ".xml", ".war")) for name in folder_names(deploy)):
+            what = "what is in this folder is not read, though Karaf installs it when it starts"
+            catalogue.notices.append(
+                unchecked(
+                    "unsupported",
+                    what,
+                    "name its jars beside the roots, and its features with --repo",
+                    Location(deploy),
+                )
+            )
         catalogue.notices.append(Notice(READ_AS, f"read as {said}", Location(home.folder)))
     request = _request(catalogue, inventory, entries)
     if options.strict:
@@ -78,12 +98,10 @@ def _request(catalogue: Catalogue, base: Inventory, entries: list[Entry]) -> Req
     offered = [*resources.features, *resources.bundles, *bundles, *resources.indexed, *base.available.besides(())]
     first: dict[str, Bundle] = {}
     available = [each for each in offered if not is_framework(each) and first.setdefault(each.id, each) is each]
-    available, caveats = completed(available, resources.artifacts.values(), base.bundles)
-    environment = base.environment
-    if not catalogue.options.effective:
-        needs = [*roots, *(r for each in available for r in each.requirements)]
-        values = {each.directives["effective"] for each in needs if each.deferred}
-        environment = environment._replace(effective=tuple(sorted(values)))
+    available, underived = completed(available, resources.artifacts.values(), base.bundles)
+    needs = [*roots, *(r for each in available for r in each.requirements)]
+    values = {each.directives["effective"] for each in needs if each.deferred}
+    environment = base.environment._replace(effective=tuple(sorted({*values, *base.environment.effective})))
     inventory = base._replace(
         available=Available(lambda notify: available),
         roots=(*roots, *base.roots),
@@ -103,10 +121,12 @@ def _request(catalogue: Catalogue, base: Inventory, entries: list[Entry]) -> Req
         policy=("selection/forced.dl", "selection/karaf.dl"),
         favoured=(*favoured, *(each.bundle.id for each in cached)),
         derived=frozenset(each.bundle.id for each in resources.artifacts.values() if each.bundle and each.derived),
-        caveats=(*caveats, *too_old(resources), *(("", each) for each in where_to_look(catalogue, asked, resources))),
+        caveats=tuple(where_to_look(catalogue, asked, resources)),
+        unchecked=(*underived, *resources.unchecked),
         prerequisites=partial(_prerequisites, catalogue, base, entries),
         replaceable=frozenset(each.bundle.id for each in cached) - {each.id for each in base.bundles},
         additions=partial(_additions, catalogue, base, entries),
+        without=partial(_without, catalogue, base, entries),
     )
 
 
@@ -139,22 +159,36 @@ def _roots(catalogue: Catalogue, entries: list[Entry]) -> tuple[list[Requirement
     return roots, features, bundles
 
 
-def _prerequisites(catalogue: Catalogue, base: Inventory, entries: list[Entry]) -> Iterator[Request]:
+def _prerequisites(
+    catalogue: Catalogue, base: Inventory, entries: list[Entry], selected: Collection[str]
+) -> Iterator[Request]:
     """Karaf installs them in a round of their own: alone, or else beside the roots that could be there before."""
     first: dict[str, Entry] = {}
     others = []
     for entry in entries:
-        nested = (each for f in certain(catalogue, _roots(catalogue, [entry])[1]).values() for each in f.features)
+        asked = _roots(catalogue, [entry])[1]
+        chosen = {key: each for key, each in reached(catalogue, asked, lambda _: True).items() if key in selected}
+        nested = (each for feature in (certain(catalogue, asked) | chosen).values() for each in feature.features)
         own = {f"{e.text}/{e.version}": e for e in nested if e.prerequisite and allowed(catalogue, e)}
         first |= own
         others += [] if own else [entry]
     if not first:
         return
     names = ", ".join(dict.fromkeys(each.text for each in first.values()))
-    caveat = ("", f"This is about the prerequisites, which Karaf installs before the features that name them: {names}.")
-    for roots in [[*first.values()], [*first.values(), *others]][: 1 + bool(others)]:
-        request = _request(catalogue, base, roots)
-        yield request._replace(caveats=(caveat, *request.caveats))
+    caveat = f"This is about the prerequisites, which Karaf installs before the features that name them: {names}."
+    alone = _request(catalogue, base, list(first.values()))
+    yield alone._replace(caveats=(caveat, *alone.caveats), unchecked=())
+    if others:
+        request, there = _request(catalogue, base, [*first.values(), *others]), catalogue.home and catalogue.home.state
+        what = f"the prerequisites resolve only if other roots are installed before them: {names}"
+        doubt = unchecked("stages", what, "install those roots first, as by an earlier stage of featuresBoot")
+        is_sure = there and all(each in there.roots for each in others)
+        yield request._replace(caveats=(caveat, *request.caveats), unchecked=() if is_sure else (doubt,))
+
+
+def _without(catalogue: Catalogue, base: Inventory, entries: list[Entry], dropped: Collection[Requirement]) -> Request:
+    rest = [entry for entry in entries if not any(each in dropped for each in _roots(catalogue, [entry])[0])]
+    return _request(catalogue, base._replace(roots=tuple(each for each in base.roots if each not in dropped)), rest)
 
 
 def _additions(

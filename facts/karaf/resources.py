@@ -3,18 +3,23 @@
 from collections.abc import Callable, Iterable, Iterator
 from typing import NamedTuple
 
+from ..duplicates import distinct
 from ..errors import InputError
 from ..filter import escape, joined
 from ..installations.model import LISTED_FILE
 from ..location import Location
-from ..model import IDENTITY, Bundle, Header, Notice, Requirement
-from ..selection.model import GREEDY, Exclusion, exactly, identity_requirement, resource
+from ..model import IDENTITY, REFUSED, Bundle, Header, Notice, Requirement
+from ..notices import unchecked
+from ..selection.model import GREEDY, Exclusion, identity_requirement, resource
+from ..version import exactly
 from .artifacts import Artifact
 from .catalogue import Catalogue
 from .clauses import capabilities_in, feature_named, feature_requirement, requirements_in
 from .features import Entry, Feature
 from .services import with_services
 from .versions import feature_range
+
+_GIVE_A_TREE = "give a Maven tree that has it with --repo"
 
 
 class _Listing(NamedTuple):
@@ -62,6 +67,7 @@ class Resources:
     def __init__(self, catalogue: Catalogue, roots: list[Feature]) -> None:
         self._catalogue, self._processing = catalogue, catalogue.processing
         self.notices: list[Notice] = []
+        self.unchecked: list[Notice] = []  # each matters only if one of its `bundles` is selected
         self.artifacts: dict[str, Artifact] = {}
         self.excluded: dict[str, Exclusion] = {}
         self.indexed: list[Bundle] = []
@@ -79,12 +85,22 @@ class Resources:
         self.bundles = [self._finished(each) for each in self._read.values()]
         self.notices += (notice for each in self.artifacts.values() for notice in each.notices)
 
+    def _unexamined(self, feature: Feature) -> Iterator[Notice]:
+        for entry in feature.unknown:
+            what = f"<{entry.text}> is no element of a feature, and was not read"
+            yield unchecked("as-saved", what, "correct its name", entry.location, [feature.key])
+        for entry in feature.files:
+            if "${" not in entry.text and not self._catalogue.artifacts.path(entry):
+                what = f"{entry.text} is not here, and Karaf would have to download it"
+                yield unchecked("missing-file", what, _GIVE_A_TREE, entry.location, [feature.key])
+
     def _with_conditionals(self, feature: Feature) -> list[Bundle]:
         if feature.scoping:
             raise InputError(f"the feature {feature.name} has <scoping>, which is not supported", feature.scoping)
         if by := self._processing.refuses_feature(feature):
             self.excluded[feature.key] = Exclusion("the blacklist", by.location)
         requirements = self._requirements(feature)
+        self.unchecked += self._unexamined(feature)
         parent = _greedy(identity_requirement(f"feature:{feature.name}", feature.location, exactly(feature.version)))
         conditionals = []
         for each in feature.conditionals:
@@ -131,12 +147,17 @@ class Resources:
             if not (bundle := artifact.bundle):
                 if not artifact.exists and feature.key not in self.certain:
                     message = f"{artifact.url} is not here, so the feature {feature.name} cannot be selected"
-                    self.notices.append(Notice("missing-file", message, entry.location, skipped=True))
+                    notice = unchecked("missing-file", message, _GIVE_A_TREE, entry.location)
+                    self.notices.append(notice._replace(skipped=True))
                 yield file_requirement(artifact, entry.location)
                 continue
-            self._read.setdefault(bundle.id, bundle)
+            if not artifact.derived and _is_too_old(bundle):
+                reason = f"lacks Bundle-ManifestVersion: 2, which wrap: adds, so Karaf will refuse {artifact.url}"
+                bundle = bundle.stopped(REFUSED, reason, entry.location)
+            if (kept := self._read.setdefault(bundle.id, bundle)).location != bundle.location:
+                distinct([kept, bundle], self.notices.append)
             self._listings.setdefault(bundle.id, []).append(_Listing(feature, entry.dependency))
-            if not entry.dependency:
+            if not entry.dependency or bundle.refused:  # Karaf reads every manifest, needed or not
                 yield requirement_for(bundle, entry.location)
 
     def _finished(self, bundle: Bundle) -> Bundle:
@@ -158,6 +179,11 @@ class Resources:
 def allowed(catalogue: Catalogue, entry: Entry) -> list[Feature]:
     found = catalogue.named(entry.text, feature_range(entry.version, entry.location))
     return [each for each in found if not catalogue.processing.refuses_feature(each)]
+
+
+def _is_too_old(bundle: Bundle) -> bool:
+    headers = {each.name.lower(): each.value for each in bundle.headers}
+    return bool(headers) and not bundle.refused and headers.get("bundle-manifestversion") != "2"
 
 
 def _greedy(requirement: Requirement, is_greedy: bool = False) -> Requirement:

@@ -8,7 +8,7 @@ from ..location import Location
 from ..manifests.clauses import Clause, parse_clauses
 from ..manifests.requirements import checked_requirement
 from ..model import Bundle, Capability, Requirement
-from ..notices import Notify, as_saved
+from ..notices import Notify, read_as_meant
 
 SERVICE, ACTIVE = "osgi.service", "active"
 
@@ -40,7 +40,11 @@ def _services(bundle: Bundle, name: str, notify: Notify) -> Iterator[tuple[str, 
             try:
                 clauses = parse_clauses(header, bundle.location)
             except InputError as error:
-                notify(as_saved(f"{error.cause}; these services are left out", error.location or bundle.location))
+                notify(
+                    read_as_meant(
+                        f"{error.cause}; these services are left out", error.location or bundle.location, "correct it"
+                    )
+                )
                 continue
             for clause in clauses:
                 yield from ((path, clause, at) for path, at in zip(clause.paths, clause.locations, strict=True))

@@ -1,10 +1,11 @@
-"""What is assumed of a bundle whose manifest could not be derived, and the sentences that say so."""
+"""What is assumed of a bundle whose manifest could not be derived, and the notices that say so."""
 
 import re
 from collections.abc import Iterable
 
 from ..identity import identity_attributes
-from ..model import PACKAGE, Bundle, Capability
+from ..model import PACKAGE, Bundle, Capability, Notice
+from ..notices import unchecked
 from ..version import ZERO
 from .artifacts import Artifact
 from .maven import coordinates
@@ -13,7 +14,7 @@ from .wrapping import parts
 
 def completed(
     available: list[Bundle], artifacts: Iterable[Artifact], installed: Iterable[Bundle]
-) -> tuple[list[Bundle], list[tuple[str, str]]]:
+) -> tuple[list[Bundle], list[Notice]]:
     """A jar with no classes at hand is taken to hold the packages that are named after it and that nothing exports."""
     unknown = {each.bundle.id: each.url for each in artifacts if each.bundle and not each.complete}
     if not unknown:
@@ -21,21 +22,21 @@ def completed(
     exported = {c.name for each in (*available, *installed) for c in each.capabilities if c.namespace == PACKAGE}
     imports = (r for each in available for r in each.requirements if r.namespace == PACKAGE)
     lacking = sorted({each.name for each in imports if not (each.optional or each.dynamic)} - exported)
-    wrapped = sum(url.startswith("wrap:") for url in unknown.values())
-    jars = "a jar" if wrapped == 1 else f"{wrapped:,} jars"
-    summary = f"Not checked: the imports and exports of {jars} for wrap:, whose classes are not at hand."
-    done, caveats, guesses = [], [], []
+    done, notices = [], []
     for each in available:
         url = unknown.get(each.id, "")
         if url.startswith("wrap:"):
-            caveats.append((each.id, summary))
+            what = "the imports and exports of some jars for wrap: are not known, as their classes are not at hand"
+            notices.append(unchecked("underived", what, "give the whole jars", bundles=[each.id]))
             if packages := [name for name in lacking if _is_named_after(name, url)]:
-                guesses.append((each.id, f"Assumed from its name: {url} exports {', '.join(packages)}."))
+                what = f"it is assumed from its name that {url} exports {', '.join(packages)}"
+                notices.append(unchecked("underived", what, "give the whole jar", bundles=[each.id]))
                 each = each._replace(capabilities=(*each.capabilities, *(_export(each, name) for name in packages)))
         elif url:
-            caveats.append((each.id, f"Not checked: the imports and exports of {url}, which Karaf generates."))
+            what = f"the imports and exports of {url} are not known, as Karaf generates them"
+            notices.append(unchecked("underived", what, "ask about a home that has installed it", bundles=[each.id]))
         done.append(each)
-    return done, caveats + guesses
+    return done, notices
 
 
 def _is_named_after(package: str, url: str) -> bool:

@@ -5,8 +5,7 @@ import re
 from ..errors import InputError
 from ..location import Location
 from ..notices import excerpt
-from ..selection.model import exactly
-from ..version import ANY_VERSION, ZERO, Version, VersionRange, version_or_none
+from ..version import ANY_VERSION, ZERO, Version, VersionRange, exactly, version_or_none
 
 _NUMBERS = re.compile(r"(?s)([0-9]{1,9})(?:\.([0-9]{1,9})(?:\.([0-9]{1,9}))?)?(?![0-9])[._-]?(.*)")
 _RANGE = re.compile(r"([\[(])([^,]*)(?:,([^,]*))?([\])])")

@@ -13,7 +13,7 @@ from urllib.parse import unquote_plus
 from ..errors import InputError
 from ..io.archives import is_zip, open_archive
 from ..io.decoding import read_document
-from ..io.files import named_file
+from ..io.files import File
 from ..linking.class_path import ClassPath
 from ..linking.classes import Classes
 from ..location import Location
@@ -49,12 +49,12 @@ def instructions_in(text: str, location: Location) -> dict[str, str]:
 
 
 def wrapped(
-    path: str, url: str, instructions: Mapping[str, str], named_at: Location, classes: Classes, notify: Notify
+    file: File, url: str, instructions: Mapping[str, str], named_at: Location, classes: Classes, notify: Notify
 ) -> Wrapped | None:
     """None if the jar is left as it is, because it has its own imports or exports and `overwrite` is not given."""
     said = {name.lower(): Header(name, value, named_at.line) for name, value in instructions.items() if value.strip()}
     mode = said.pop("overwrite").value.lower() if "overwrite" in said else ""
-    own, has_files = _listing(path)
+    own, has_files = _listing(file)
     if mode not in ("merge", "full") and not own.keys().isdisjoint(("import-package", "export-package")):
         return None
     headers = {key: each._replace(line=named_at.line) for key, each in own.items() if mode == "merge"} | said
@@ -70,7 +70,7 @@ def wrapped(
     def clauses(name: str, default: str) -> list[Clause]:
         return parse_clauses(headers.get(name) or Header(name, default, named_at.line), named_at)
 
-    code = classes.of_jar(Location(path)) if has_files else ClassPath((), complete=has_files is None)
+    code = classes.of_jar(file.location) if has_files else ClassPath((), complete=has_files is None)
     held = [each for each in code.packages if each]
     exports = _selected(clauses("export-package", "*"), held, literal=not code.complete)
     used = [each for each in code.referred_packages if each and each not in held and not each.startswith("java.")]
@@ -83,12 +83,11 @@ def wrapped(
     put("Import-Package", ",".join(package + parameters for package, parameters in imports.items()))
     put(GENERATED_FROM, url)
     bundle = bundle_from_headers(headers, named_at._replace(line=0), notify)
-    return Wrapped(bundle._replace(location=Location(path)), code.complete)
+    return Wrapped(bundle._replace(location=file.location), code.complete)
 
 
-def _listing(path: str) -> tuple[dict[str, Header], bool | None]:
+def _listing(file: File) -> tuple[dict[str, Header], bool | None]:
     """The jar's own headers, and whether it has more than a manifest. None if it is no jar."""
-    file = named_file(path)
     if not is_zip(file.head(4)):  # such as a pom, of which wrap: makes an empty bundle
         return {}, None
     with open_archive(file) as jar:

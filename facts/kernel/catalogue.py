@@ -36,10 +36,11 @@ def load_catalogue(paths: Iterable[Any], options: LoadOptions | None = None) -> 
     options = options or LoadOptions()
     collector = _Collector(options.java or (DEFAULT_JAVA if options.system is None else None))
     inventory = load_inventory(list(paths), options, collector=collector)
-    notices = list(inventory.notices)
+    # A kernel cannot install a malformed bundle, which might have been the provider that it would take.
+    notices = [each._replace(unchecked=True) if each.kind == "malformed" else each for each in inventory.notices]
     libraries = parse_libraries(inventory.libraries, notices.append)
     first: dict[str, Artefact] = {}
-    for artefact in [*map(of_bundle, inventory.installed), *collector.artefacts]:
+    for artefact in [*(of_bundle(each) for each in inventory.installed if not each.refused), *collector.artefacts]:
         if (kept := first.setdefault(artefact.id, artefact)) is not artefact:
             notices.append(duplicate(artefact.label, artefact.location, kept.location))
     if options.strict:

@@ -8,7 +8,7 @@ from ..import_bundle.placeholders import range_at, version_at
 from ..io.decoding import Document
 from ..io.markup import Element, parse_xml
 from ..limits import limit, over_limit
-from ..notices import Notify, as_saved, excerpt, ignore
+from ..notices import Notify, excerpt, ignore, read_as_meant
 from .model import Artefact, Child
 
 NAMESPACES = ("http://www.eclipse.org/virgo/schema/plan", "http://www.springsource.org/schema/dm-server/plan")
@@ -33,7 +33,7 @@ def parse_plan(document: Document, notify: Notify = ignore) -> Artefact:
         within = f" in the namespace {plan.namespace}" if plan.namespace else ""
         raise InputError(f"is not a plan: its root is <{plan.name}>{within}", plan.location)
     if not plan.namespace:
-        notify(as_saved(f'this was read, but a server needs xmlns="{NAMESPACES[0]}"', plan.location))
+        notify(read_as_meant(f'this was read, but a server needs xmlns="{NAMESPACES[0]}"', plan.location))
     for element in (plan, *plan.descendants()):
         _check_shape(element)
     name = _required(plan, "name")
@@ -70,7 +70,13 @@ def _child(element: Element, values: Mapping[str, str], notify: Notify) -> Child
     )
     for setting in element.children:
         if (key := _required(setting, "name")).startswith("header:") and key != "header:Web-ContextPath":
-            notify(as_saved(f"{excerpt(key)} is not applied: the manifest is taken as it is", setting.location))
+            notify(
+                read_as_meant(
+                    f"{excerpt(key)} is not applied: the manifest is taken as it is",
+                    setting.location,
+                    "put it in the manifest",
+                )
+            )
     if uri and (type_ or name or version):
         raise _malformed(element, "an <artifact> with a uri may have no type, name or version")
     if not uri and not (type_ and name):
@@ -99,7 +105,7 @@ def _filled(text: str, values: Mapping[str, str], element: Element) -> str:
 
 def _flag(plan: Element, name: str, notify: Notify) -> bool:
     if name not in plan.attributes:
-        notify(as_saved(f'{name} was taken as "false", but a server needs the plan to say', plan.location))
+        notify(read_as_meant(f'{name} was taken as "false", but a server needs the plan to say', plan.location))
     text = plan.attributes.get(name, "false").strip()
     if text not in _FLAGS:
         raise _malformed(plan, f'{name} is "true" or "false", not {excerpt(text)}')

@@ -114,6 +114,14 @@ class ClassPath:
                 found.setdefault(package, []).append(name)
         return dict(sorted(found.items()))
 
+    def types_in(self, packages: Collection[str]) -> list[str]:
+        """The classes of these packages that only its descriptors, signatures and annotations name."""
+        texts = [f"L{package.replace('.', '/')}/".encode() for package in packages]
+        holders = (each for each in self.classes.values() if each.declaration)
+        users = (e for e in holders if any(e.container.pools.holds_text(e.number, text) for text in texts))
+        found = {name for each in users for name in each.read(ClassFile.types) or () if package_of(name) in packages}
+        return sorted(found.difference(self.named))
+
     def mentioning(self, name: str) -> list[str]:
         """The classes that name this class, as a type or in a string constant."""
         texts = name.encode(), name.replace(".", "/").encode()

@@ -11,7 +11,7 @@ from ..io.trees import Tree
 from ..limits import limit, over_limit
 from ..location import Location
 from ..model import Notice
-from ..notices import Notify
+from ..notices import Notify, unchecked
 from .class_file import DAMAGE, ClassFile
 
 if TYPE_CHECKING:
@@ -24,7 +24,7 @@ _VERSIONED = re.compile(r"META-INF/versions/([0-9]{1,4})/(.+)", re.DOTALL)
 
 
 def unreadable(cause: str, location: Location) -> Notice:
-    return Notice("classes", f"{cause}, so what it defines and refers to is not checked", location)
+    return unchecked("classes", f"{cause}, so what it defines and refers to is not checked", "build it again", location)
 
 
 class Container:

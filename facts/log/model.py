@@ -4,7 +4,7 @@ from collections.abc import Hashable
 from typing import NamedTuple
 
 from ..location import Location
-from ..model import Requirement
+from ..model import Notice, Requirement
 from ..version import Version
 
 UNSTATED = "unstated"  # the namespace of a requirement that bnd 3 printed without one
@@ -55,6 +55,7 @@ class Log(NamedTuple):
     location: Location
     failures: tuple[Failure, ...]
     unread: int = 0  # the further messages, past the limit
+    notices: tuple[Notice, ...] = ()
 
 
 def is_partial(requirement: Requirement) -> bool:

@@ -4,10 +4,12 @@ from collections.abc import Callable, Hashable, Iterator
 from functools import cache
 from itertools import chain
 
-from ..limits import limit
+from ..limits import limit, over_limit
+from ..notices import unchecked
 from . import bnd, equinox, felix, old_equinox, p2, web_console
 from .model import Failure, Log, LoggedCause, identity
 from .phrases import Scanner
+from .signs import Signs
 from .text import LogSource, location_of, pieces, plain, unwrapped
 
 _MOST_REMEMBERED = 50_000
@@ -26,7 +28,13 @@ def read_log(source: LogSource, on_piece: Callable[[], None] = lambda: None) -> 
     phrases_left = 2 * facts_left  # messages may differ in ways that give no new failure, and each takes time to read
     failures: dict[Hashable, tuple[Failure, list[int]]] = {}  # each with its count and its last line
     remembered: dict[int, list[list[int]]] = {}  # a message that is repeated is not read again
-    for line, key, message in scanner.messages(_pieces(source, on_piece)):
+    signs = Signs(location := location_of(source))
+
+    def seen(piece: str) -> None:
+        on_piece()
+        signs.look_at(piece, bool(failures))
+
+    for line, key, message in scanner.messages(_pieces(source, seen)):
         if (tallies := remembered.get(key)) is None:
             if facts_left <= 0 or phrases_left <= 0:
                 unread += 1
@@ -47,7 +55,13 @@ def read_log(source: LogSource, on_piece: Callable[[], None] = lambda: None) -> 
             tally[0] += 1
             tally[1] = line
     counted = (found._replace(times=count, last_line=last) for found, (count, last) in failures.values())
-    return Log(location_of(source), tuple(counted), unread)
+    notices = list(signs.unexplained(bool(failures)))
+    if unread:
+        excess = over_limit("log_facts", "the number of facts in the log's different failures")
+        notices.append(
+            unchecked("limit", f"{unread:,} further message{'s' * (unread > 1)} not read: {excess}", "", location)
+        )
+    return Log(location, tuple(counted), unread, tuple(notices))
 
 
 def has_failure(text: str) -> bool:
@@ -62,7 +76,7 @@ def _size(cause: LoggedCause) -> int:
     return len(required) + len(cause.rivals) + sum(len(text) // 150 for text in filters)
 
 
-def _pieces(source: LogSource, on_piece: Callable[[], None]) -> Iterator[str]:
+def _pieces(source: LogSource, on_piece: Callable[[str], None]) -> Iterator[str]:
     for number, piece in enumerate(pieces(source)):
-        on_piece()
+        on_piece(piece)
         yield unwrapped(piece, _scanner().count) if not number and len(piece) < _LONGEST_PASTE else piece

@@ -8,7 +8,7 @@ from ..errors import InputError
 from ..limits import limit, over_limit
 from ..location import Location
 from ..model import Header
-from ..notices import Notify, as_saved, excerpt, ignore
+from ..notices import Notify, as_saved, excerpt, ignore, read_as_meant
 
 _HEADER_END = re.compile(r"\n(?! )")
 _NAME = re.compile(r"[\w.-]+")
@@ -28,37 +28,52 @@ def line_at(header: Header, offset: int) -> int:
     return header.line + bisect_right(value.folds, offset) if isinstance(value, _Unfolded) else header.line
 
 
-def parse_headers(text: str, location: Location, notify: Notify = ignore) -> dict[str, Header]:
-    """The headers by their names in lower case."""
+def parse_headers(
+    text: str, location: Location, notify: Notify = ignore, faults: list[InputError] | None = None
+) -> dict[str, Header]:
+    """The headers by their names in lower case. A line that is no header raises InputError, or goes to `faults`."""
 
     def warn(message: str, line: int) -> None:
         notify(as_saved(message, location._replace(line=line)))
 
+    def guess(message: str, line: int, remedy: str = "") -> None:
+        notify(read_as_meant(message, location._replace(line=line), remedy))
+
     body = text.lstrip(" \t\n")
     line = first_line = text.count("\n", 0, len(text) - len(body)) + 1
     if body and len(body) < len(text):
-        warn("blank space before the first header was skipped, but a framework would stop at it: remove it", 1)
+        guess("blank space before the first header was skipped, but a framework would stop at it: remove it", 1)
     if padding := _padding(body):
         body = body.replace(f"{padding}\n", "\n")
         if "\n " in body:
-            warn("the spaces that end every line were dropped, but a framework keeps those inside a header", line)
+            guess(
+                "the spaces that end every line were dropped, but a framework keeps those inside a header",
+                line,
+                "remove them",
+            )
     main, blank_line, rest = body.partition("\n\n")
     if main.count("\n") > limit("manifest_lines"):
         raise over_limit("manifest_lines", "the number of lines in the main section", location)
     headers: dict[str, Header] = {}
     header = None
     for written in _HEADER_END.split(main):
-        if written.strip():
-            header = _header(written, line, location)
+        if ":" in written:
+            header = _header(written, line)
             if not _NAME.fullmatch(header.name):
                 warn(f"{excerpt(header.name)} is read as a header; to continue a line, start with a space", line)
             if earlier := headers.get(header.name.lower()):
                 warn(f"{header.name} is repeated: as in Equinox, this one replaces that of line {earlier.line}", line)
             headers[header.name.lower()] = header
+        elif written.strip() and not faults:
+            start = excerpt(written.partition("\n ")[0])
+            cause = f'expected "Name: value", not {start}; to continue a line, start with a space'
+            if faults is None:
+                raise InputError(cause, location._replace(line=line))
+            faults.append(InputError(cause, location._replace(line=line)))
         line += written.count("\n") + 1
     if lone := re.search(r"\n \n(?=\S)", main):
         message = "this line is a lone space: it was skipped, but Equinox joins the headers around it into one"
-        warn(message, first_line + main.count("\n", 0, lone.end()) - 1)
+        guess(message, first_line + main.count("\n", 0, lone.end()) - 1, "remove it")
     if header and not blank_line and not main.rstrip(" \t").endswith("\n"):
         message = f"the last line has no newline: {header.name} was read, as Equinox reads it, but jar tools drop it"
         warn(message, line - 1)
@@ -70,13 +85,10 @@ def parse_headers(text: str, location: Location, notify: Notify = ignore) -> dic
     return headers
 
 
-def _header(written: str, line: int, location: Location) -> Header:
+def _header(written: str, line: int) -> Header:
     pieces = written.split("\n ")
     whole = "".join(pieces)
-    name, colon, padded = whole.partition(":")
-    if not colon:
-        cause = f'expected "Name: value", not {excerpt(pieces[0])}; to continue a line, start with a space'
-        raise InputError(cause, location._replace(line=line))
+    name, _, padded = whole.partition(":")
     value = padded.strip(_BLANK)
     if len(pieces) > 1:
         start = len(whole) - len(padded.lstrip(_BLANK))

@@ -1,9 +1,9 @@
 """A manifest's headers become capabilities and requirements, as they do in Equinox."""
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 
-from ..errors import InputError
+from ..errors import InputError, LimitError
 from ..filter import Attribute
 from ..limits import limit, over_limit
 from ..location import Location
@@ -14,6 +14,7 @@ from ..model import (
     IDENTITY,
     NATIVE,
     PACKAGE,
+    REFUSED,
     SYSTEM_ALIAS,
     Bundle,
     Capability,
@@ -36,8 +37,14 @@ FRAMEWORKS = (validity.EQUINOX, "org.apache.felix.framework", "org.knopflerfish.
 _STRAY_IN_NAME = re.compile(r"""[\s="':()\\]""")
 
 
+class Malformed(InputError):
+    """A manifest that a framework would refuse."""
+
+    stand_in: Bundle  # has all else that the manifest declares, and never resolves
+
+
 def bundle_from_manifest(text: str, location: Location, notify: Notify = ignore) -> Bundle:
-    """Raises NotABundle if it has no symbolic name, and InputError if a framework would refuse it."""
+    """Raises NotABundle if it has no symbolic name, and Malformed if a framework would refuse it."""
     return bundle_from_headers(parse_headers(text, location, notify), location, notify)
 
 
@@ -48,14 +55,15 @@ def bundle_from_headers(
     *,
     system: bool = False,
     origins: Mapping[str, Location] | None = None,
+    faults: Iterable[InputError] = (),
 ) -> Bundle:
     """Only a `system` bundle, or a known framework, may export `java.*` and provide an execution environment.
 
-    `origins` has the locations of headers that come from another file.
+    `origins` has the locations of headers that come from another file. `faults` are lines that are no headers.
     """
     if "bundle-symbolicname" not in headers:
         raise NotABundle("not a bundle: its manifest has no Bundle-SymbolicName", location)
-    return _Builder(headers, location, notify, system, origins or {}).build()
+    return _Builder(headers, location, notify, system, origins or {}).build(faults)
 
 
 def _attributes(clause: Clause) -> dict[str, Attribute]:
@@ -97,11 +105,16 @@ class _Builder:
         self.requirements: list[Requirement] = []
         self.imported: set[str] = set()
         self.facts_left = limit("manifest_facts")
+        self.faults: list[InputError] = []  # the first of each header
+        self.faulty: set[str] = set()
 
-    def build(self) -> Bundle:
+    def build(self, faults: Iterable[InputError]) -> Bundle:
+        self.faults += faults
         self.read_header("bundle-manifestversion", self.manifest_version)
         self.read_header("bundle-version", self.bundle_version)
         self.read_clauses("bundle-symbolicname", self.identity, only_first=True)
+        if not self.name and (written := validity.SYMBOLIC_NAME.match(self.headers["bundle-symbolicname"].value)):
+            self.identity(Clause([written[0]], [self.location], [], []))  # the fault is in what follows the name
         self.read_clauses("export-package", self.export)
         self.read_clauses("provide-package", self.export)
         self.read_clauses("import-package", self.static_import)
@@ -117,23 +130,53 @@ class _Builder:
         self.read_header("bundle-nativecode", self.native_code)
         # These play no part in resolving, but Equinox refuses a bundle in which they are malformed.
         for name in ("bundle-activationpolicy", "bundle-classpath", "eclipse-buddypolicy", "eclipse-registerbuddy"):
-            if name in self.headers:
-                parse_clauses(self.headers[name], self.location)
+            self.read_header(name, lambda header, _: parse_clauses(header, self.location))
         capabilities, requirements = tuple(self.capabilities), tuple(self.requirements)
-        return Bundle(self.name, self.version, capabilities, requirements, self.location, tuple(self.headers.values()))
+        bundle = Bundle(
+            self.name, self.version, capabilities, requirements, self.location, tuple(self.headers.values())
+        )
+        if self.faults:
+            raise self.refusal(bundle)
+        return bundle
 
-    def read_header(self, name: str, read: Callable[[Header, Location], None]) -> None:
+    def refusal(self, bundle: Bundle) -> InputError:
+        """Nothing can stand in for a bundle with no name, or for a framework."""
+        first = self.faults[0]
+        if self.system or not self.name:
+            return first
+        for fault in self.faults:
+            reason = f"has a malformed manifest, which no framework would install: {fault.cause}"
+            bundle = bundle.stopped(REFUSED, reason, fault.location or self.location)
+        error = Malformed(first.cause, first.location)
+        # Other readers parse some headers again, and must not meet the fault a second time.
+        error.stand_in = bundle._replace(headers=tuple(each for each in bundle.headers if each.name not in self.faulty))
+        return error
+
+    def fail(self, header: Header, error: InputError, location: Location) -> None:
+        """The rest is still read, so that the bundles that need this one are told the real cause."""
+        error = error if error.location else type(error)(f"{header.name}: {error.cause}", location)
+        if isinstance(error, LimitError):
+            raise error from None
+        if header.name not in self.faulty:
+            self.faulty.add(header.name)
+            self.faults.append(error)
+
+    def read_header(self, name: str, read: Callable[[Header, Location], object]) -> None:
         if header := self.headers.get(name):
             location = self.location._replace(line=header.line)
             try:
                 read(header, location)
             except InputError as error:
-                raise _in_header(header, error, location) from None
+                self.fail(header, error, location)
 
     def read_clauses(self, name: str, read: Callable[[Clause], None], only_first: bool = False) -> None:
         if not (header := self.headers.get(name)):
             return
-        clauses = parse_clauses(header, self.origins.get(name, self.location), self.notify)
+        try:
+            clauses = parse_clauses(header, self.origins.get(name, self.location), self.notify)
+        except InputError as error:
+            self.fail(header, error, self.location)
+            return
         if only_first and len(clauses) > 1:
             self.notify(as_saved(f"{header.name}: only the first clause counts", clauses[1].locations[0]))
         for clause in clauses[:1] if only_first else clauses:
@@ -150,7 +193,7 @@ class _Builder:
                     validity.check_parameters(clause)
                 read(clause)
             except InputError as error:
-                raise _in_header(header, error, clause.locations[0]) from None
+                self.fail(header, error, clause.locations[0])
 
     def manifest_version(self, header: Header, location: Location) -> None:
         if not re.fullmatch(r"[+-]?[0-9]{1,9}", header.value):
@@ -295,7 +338,3 @@ class _Builder:
 
     def add_requirement(self, namespace: str, directives: dict[str, str], location: Location) -> None:
         self.requirements.append(checked_requirement(namespace, directives, location, self.notify))
-
-
-def _in_header(header: Header, error: InputError, location: Location) -> InputError:
-    return error if error.location else type(error)(f"{header.name}: {error.cause}", location)

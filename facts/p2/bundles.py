@@ -7,16 +7,17 @@ from typing import NamedTuple
 
 from ..available import Available
 from ..environment.model import GIVEN, environment_in
-from ..environment.profile import DEFAULT_JAVA, RELEASES
+from ..environment.profile import DEFAULT_JAVA, LAST_NUMBER
 from ..environment.system import read_system, separate_system, system_bundle
 from ..errors import InputError
 from ..filter import Attribute, escape
 from ..loading import Inventory
 from ..location import Location
 from ..manifests.jars import MANIFEST, bundle_from_file, bundle_from_jar
+from ..manifests.manifest import Malformed
 from ..model import BUNDLE, ENVIRONMENT, HOST, IDENTITY, PACKAGE, Bundle, Capability, Notice, Requirement
 from ..model import version_attribute as version_in
-from ..notices import ignore
+from ..notices import ignore, unchecked
 from ..options import LoadOptions
 from ..version import ANY_VERSION, ZERO, Version
 from .model import BUNDLE_NAMESPACE, FRAGMENT_NAMESPACE, PACKAGE_NAMESPACE, USES, Question, Unit
@@ -28,13 +29,14 @@ class PlanBundles(NamedTuple):
     inventory: Inventory
     from_jars: int
     with_uses: int  # from metadata that has uses
-    unchecked: int  # from metadata that has none
+    without_uses: int  # from metadata that has none
 
-    def caveat(self) -> list[Notice]:
-        if not self.unchecked:
-            return []
-        message = f"uses is not known for {self.unchecked:,} of its bundles, whose jars are not in a plugins folder"
-        return [Notice("p2-uses", message, Location("the plan"))]
+    def caveat(self, resolved: bool = True) -> list[Notice]:
+        """`resolved` says whether they were resolved as a framework would, with what is known of them."""
+        count = f"{self.without_uses:,} bundle{'s' * (self.without_uses != 1)}"
+        what = f"uses constraints were not checked for {count}: plugins/ has no jar, and the metadata no uses"
+        what += "" if resolved else ", so the bundles were not resolved as a framework would"
+        return [unchecked("p2-uses", what, "give a mirror of the site that has its jars")] * bool(self.without_uses)
 
 
 def bundles_of(question: Question, units: list[Unit], options: LoadOptions) -> PlanBundles:
@@ -65,7 +67,7 @@ def _provided(unit: Unit, namespace: str) -> list[tuple[str, Version]]:
 def _java(units: list[Unit]) -> int | None:
     versions = [version for unit in units for name, version in _provided(unit, ENVIRONMENT) if name == "JavaSE"]
     release = max((each.minor if each.major == 1 else each.major for each in versions), default=None)
-    return release and min(max(release, RELEASES[0]), RELEASES[-1])
+    return release and min(release, LAST_NUMBER)
 
 
 def _from_jar(pools: list[Folder], name: str, version: Version, java: int, notices: list[Notice]) -> Bundle | None:
@@ -76,9 +78,11 @@ def _from_jar(pools: list[Folder], name: str, version: Version, java: int, notic
                 return bundle_from_jar(jar, java, ignore)
             if manifest := folder(f"{path}/{MANIFEST}"):
                 return bundle_from_file(manifest, java, ignore)
+        except Malformed as error:
+            return error.stand_in
         except InputError as error:
             message = f"{error.cause}; its metadata is used in its place"
-            notices.append(Notice("p2-jar", message, error.location or Location(path)))
+            notices.append(unchecked("p2-jar", message, "download it again", error.location or Location(path)))
     return None
 
 

@@ -5,7 +5,7 @@ import re
 from typing import NamedTuple
 
 from ..environment.platforms import check_platform
-from ..environment.profile import RELEASES
+from ..environment.profile import release_in
 from ..errors import InputError, WhywireError
 from ..filter import escape, joined
 from ..io.decoding import read_document
@@ -14,9 +14,8 @@ from ..io.markup import Element, children, parse_xml
 from ..io.urls import local_path
 from ..location import Location
 from ..model import Notice
-from ..notices import Notify
-from ..selection.model import exactly
-from ..version import ANY_VERSION, ZERO, Version, VersionRange, parse_range, parse_version
+from ..notices import Notify, excerpt, unchecked
+from ..version import ANY_VERSION, ZERO, Version, VersionRange, exactly, parse_range, parse_version
 from .feature_ids import FEATURE_SUFFIX
 from .model import Root
 
@@ -34,7 +33,7 @@ def read_definition(path: str, notify: Notify) -> Definition:
     root = parse_xml(read_document(named_file(path), notify))
     if root.name not in ("target", "product"):
         raise InputError(f"is neither a target nor a product definition: its root is <{root.name}>", root.location)
-    found = _target(root, notify) if root.name == "target" else _product(root)
+    found = _target(root, notify) if root.name == "target" else _product(root, notify)
     if not found.roots:
         lack = (
             "unit in an InstallableUnit location, and no other is read"
@@ -48,13 +47,14 @@ def read_definition(path: str, notify: Notify) -> Definition:
 
 
 def _target(target: Element, notify: Notify) -> Definition:
-    jre = next((each.attributes.get("path", "") for each in children(target, "targetJRE")), "")
-    java = int(release[1]) if (release := re.search(r"/JavaSE-(?:1\.)?([0-9]{1,2})$", jre)) else None
-    found = Definition([], [], java=java if java in RELEASES else None)
+    jres = [(each.attributes.get("path", ""), each.location) for each in children(target, "targetJRE")]
+    found = Definition([], [], java=_java(jres, notify))
     for location in _within(target, "locations", "location"):
         if (type_ := location.attributes.get("type", "")) != "InstallableUnit":
             cause = f'a location of the type "{type_}" is not read, and units may need what it holds'
-            notify(Notice(UNREAD, cause, location.location, skipped=True))
+            notify(
+                unchecked(UNREAD, cause, "give it as a p2 site with --repo", location.location)._replace(skipped=True)
+            )
             continue
         if location.attributes.get("includeMode") == "slicer":
             message = "includeMode=slicer is read as planner: PDE would not ask that these can be installed together"
@@ -70,11 +70,26 @@ def _target(target: Element, notify: Notify) -> Definition:
         raise InputError(str(error), target.location) from None
 
 
-def _product(product: Element) -> Definition:
+def _java(containers: list[tuple[str, Location]], notify: Notify) -> int | None:
+    """From the path of a JRE container, which may end in an execution environment or in the name of a JDK."""
+    for path, location in containers:
+        if len(parts := path.strip("/ \n").split("/")) > 2:
+            named = re.search(r"(?i)(?:SE|jdk|jre|java|temurin|zulu|corretto)-?([0-9].*)", parts[-1])
+            if java := named and release_in(named[1]):
+                return java
+            what = f"the release of the Java {excerpt(parts[-1])} cannot be told from its name"
+            notify(unchecked("java", what, "name it with --java", location))
+    return None
+
+
+def _product(product: Element, notify: Notify) -> Definition:
     kind = product.attributes.get("type") or ("features" if product.attributes.get("useFeatures") == "true" else "")
     features = _within(product, "features", "feature") if kind in ("features", "mixed") else []
     plugins = _within(product, "plugins", "plugin") if kind != "features" else []
-    return Definition([*(_root(each, FEATURE_SUFFIX) for each in features), *map(_root, plugins)], [])
+    vms = [(each.text, each.location) for vm in children(product, "vm") for each in vm.children]
+    return Definition(
+        [*(_root(each, FEATURE_SUFFIX) for each in features), *map(_root, plugins)], [], java=_java(vms, notify)
+    )
 
 
 def _within(parent: Element, block: str, name: str) -> list[Element]:

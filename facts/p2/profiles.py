@@ -11,7 +11,7 @@ from ..io.files import folder_names, named_file
 from ..io.properties import read_properties
 from ..location import Location
 from ..notices import Notify, Unsupported
-from ..selection.model import exactly
+from ..version import exactly
 from .model import Metadata, Root
 from .sites import read_file
 

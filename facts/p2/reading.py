@@ -11,10 +11,10 @@ from ..io.folders import expand
 from ..loading import Inventory
 from ..location import Location
 from ..model import Notice
-from ..notices import refuse_left_out
+from ..notices import refuse_left_out, unchecked
 from ..options import LoadOptions
-from ..selection.model import COMMAND_LINE, Request, exactly, root_range
-from ..version import ANY_VERSION
+from ..selection.model import COMMAND_LINE, Request, root_range
+from ..version import ANY_VERSION, exactly
 from .model import UNITS, Question, Root, Sites
 from .resources import Resources
 from .sites import SiteReader, is_remote, references_notice
@@ -77,6 +77,10 @@ def read_sites(paths: list[str], options: LoadOptions) -> tuple[Question, Invent
     reader = SiteReader(notices.append, options.strict)
     for path in paths:
         reader.add(path)
+    for name in ("system", "system_packages", "system_capabilities", "effective"):
+        if getattr(options, name):
+            what = f"--{name.replace('_', '-')} is not applied to a whole site, since p2 knows no framework"
+            notices.append(unchecked("option", what, "ask about a plan, with unit:ID"))
     question = _question(reader.sites, options, notices, None, _DEFAULTS)
     return question, whole_site(question, notices)
 

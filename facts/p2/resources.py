@@ -8,7 +8,7 @@ from ..environment.profile import built_in_framework, on_java
 from ..filter import Attribute, Filter, escape, parse_filter
 from ..location import Location
 from ..model import ENVIRONMENT, IDENTITY, PACKAGE, Bundle, Capability, Notice, Requirement
-from ..notices import Unsupported, excerpt
+from ..notices import Unsupported, excerpt, unchecked
 from ..selection.model import GREEDY
 from ..version import ANY_VERSION, ZERO, Version, VersionRange
 from .expressions import as_filter
@@ -176,7 +176,9 @@ class Resources:
                 if required.namespace:
                     raise _unknown_format(unit, required.range, line)
                 message = f"{unit} has a match expression that is not understood, so that requirement is not checked"
-                self.notices.append(Notice(UNCHECKED, f"{message}: {excerpt(required.match)}", location))
+                self.notices.append(
+                    unchecked(UNCHECKED, f"{message}: {excerpt(required.match)}", "ask p2 itself", location)
+                )
 
 
 def _unknown_format(unit: Unit, text: str, line: int) -> Unsupported:

@@ -10,7 +10,8 @@ from ..environment.model import GIVEN, Environment
 from ..filter import parse_filter
 from ..loading import Inventory
 from ..model import ENVIRONMENT, IDENTITY, Bundle, Capability, Notice, Requirement
-from ..selection.model import GREEDY, INSTALLED, Request, exactly
+from ..selection.model import GREEDY, INSTALLED, Request
+from ..version import exactly
 from .feature_ids import as_feature
 from .model import UNIT_NAMESPACE, UNITS, Metadata, Question, Required, Root, Sites, Unit
 from .relations import conflict_relations

@@ -1,6 +1,6 @@
 """A request for a selection, in the same terms for every kind of root."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from types import MappingProxyType
 from typing import NamedTuple
 
@@ -8,9 +8,9 @@ from ..errors import InputError, WhywireError
 from ..filter import escape, joined
 from ..loading import Inventory
 from ..location import Location
-from ..model import IDENTITY, ROOTS, Bundle, Capability, Requirement
+from ..model import IDENTITY, ROOTS, Bundle, Capability, Notice, Requirement
 from ..p2.model import Question
-from ..version import ANY_VERSION, ZERO, Version, VersionRange, parse_range, parse_version
+from ..version import ANY_VERSION, ZERO, Version, VersionRange, exactly, parse_range, parse_version
 
 APPLICATION = "the application"  # the key of the resource whose requirements are the roots
 COMMAND_LINE = Location("<roots>")  # where a root that was typed comes from
@@ -52,10 +52,14 @@ class Request(NamedTuple):
     favoured: tuple[str, ...] = ()  # resources that are preferred as installed ones are, though they need not stay
     listed: tuple[Listed, ...] | InputError = ()  # or why the list could not be read
     additions: Callable[[Sequence[Requirement]], Iterable[Addition]] | None = None  # is given what is missing
-    prerequisites: Callable[[], Iterable["Request"]] | None = None  # if it gives any, one must have a selection first
+    # Is given roots to leave out, where the roots decide which resources are available.
+    without: Callable[[Collection[Requirement]], "Request"] | None = None
+    # Is given the keys of a selection. If it gives any requests, one of them must have a selection first.
+    prerequisites: Callable[[Collection[str]], Iterable["Request"]] | None = None
     replaceable: frozenset[str] = frozenset()  # bundles that are installed, and stay only if they are selected
     derived: frozenset[str] = frozenset()  # bundles whose manifests were worked out, not read
-    caveats: tuple[tuple[str, str], ...] = ()  # a resource or "", and what the answer must say about it
+    caveats: tuple[str, ...] = ()  # what the answer must say if there is no selection
+    unchecked: tuple[Notice, ...] = ()  # one that names resources counts only where one of them is selected
     p2: Question | None = None  # what was asked, where the resources are p2's units
 
 
@@ -89,10 +93,6 @@ def identity_requirement(name: str, location: Location, range_: VersionRange = A
     if range_ != ANY_VERSION:
         terms.append(f"(version={range_.low})" if range_.low == range_.high else range_.filter_terms("version"))
     return Requirement(IDENTITY, {"filter": joined("&", terms)}, location)
-
-
-def exactly(version: Version) -> VersionRange:
-    return VersionRange(version, version, True, True)
 
 
 def root_range(name: str, version: str) -> VersionRange:

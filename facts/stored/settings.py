@@ -25,6 +25,7 @@ class Settings(NamedTuple):
     components: bool = False
     baseline: str | None = None
     facts: dict[str, str] | None = None
+    require_complete: bool = False
 
     def location(self, key: str) -> Location:
         """The line that sets the key, which tomllib does not record."""
@@ -96,7 +97,7 @@ def _value(settings: Settings, key: str, value: object) -> Any:
         if not (isinstance(items, list) and all(isinstance(item, str) for item in items)):
             raise InputError(f'{key} must be a list of text, such as ["one", "other"]', settings.location(key))
         return list(map(beside, items)) if key == "rules" else items
-    if key in ("classes", "components"):
+    if key in ("classes", "components", "require-complete", "require_complete"):
         if not isinstance(value, bool):
             raise InputError(f"{key} must be true or false", settings.location(key))
         return value
@@ -110,5 +111,5 @@ def _value(settings: Settings, key: str, value: object) -> Any:
         if not (isinstance(value, dict) and all(isinstance(path, str) and path for path in value.values())):
             raise InputError('facts must be a table of paths, such as { owner = "owners.csv" }', settings.location(key))
         return {name: beside(path) for name, path in value.items()}
-    keys = "select, ignore, fail-on, baseline, rules, facts, classes and components"
+    keys = "select, ignore, fail-on, baseline, rules, facts, classes, components and require-complete"
     raise InputError(f'there is no setting "{key}"; there are {keys}', settings.location(key))

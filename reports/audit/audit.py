@@ -6,6 +6,7 @@ from typing import Any
 
 from ...engine.audit.auditing import Findings, fails
 from ...engine.audit.checks import SEVERITIES, Check
+from .. import unchecked
 from ..english import counted, filled, listed, one_line
 from ..marks import CAUSE, HEADING, WARNING, mark
 from ..osgi_terms import place
@@ -32,6 +33,9 @@ class Audit(Result):
         self.fail_on = fail_on
         self.findings = [worded(self._facts, finding, found.derivation.knowledge.places) for finding in found.findings]
         self.checks = found.checks
+        self._noun = noun_for(self._facts)
+        self._rests_on = found.unexamined(fail_on)
+        self._require_complete = found.derivation.knowledge.require_complete
 
     def of(self, check: Check) -> list[Worded]:
         return [each for each in self.findings if each.finding.check is check]
@@ -40,7 +44,7 @@ class Audit(Result):
         return fails(each.finding, self.fail_on)
 
     @property
-    def ok(self) -> bool:
+    def _passes(self) -> bool:
         return not any(map(self.fails, self.findings))
 
     @cached_property
@@ -51,7 +55,7 @@ class Audit(Result):
         ]
         return Table(_COLUMNS, rows)
 
-    def to_dict(self) -> dict[str, Any]:
+    def _data(self) -> dict[str, Any]:
         records: list[dict[str, Any]] = self.table.records()
         if self._explain:
             from ..query.proofs import proof_records
@@ -81,12 +85,23 @@ class Audit(Result):
         return self.table
 
     def _headline(self) -> str:
+        return (
+            f"The audit {'passes' if self.ok else 'fails'}: {self._counts(counted(how_many(self._facts), self._noun))}"
+        )
+
+    def _full_headline(self) -> str:
+        entries, total = self._unchecked, how_many(self._facts)
+        if not (self.ok and (unseen := unchecked.bundles_in(entries) & self._facts.bundles.keys())):
+            return super()._full_headline()
+        scope = f"{total - len(unseen):,} of {counted(total, self._noun)}"
+        return f"The audit passes for {scope}; {unchecked.summary(entries, self._noun)}. It finds {self._counts()}"
+
+    def _counts(self, among: str = "") -> str:
         new = [each.finding.check.severity for each in self.findings if each.finding.new]
         known = len(self.findings) - len(new)
         counts = [counted(new.count(severity), "new " * bool(known) + severity) for severity in SEVERITIES]
-        verdict = f"The audit {'passes' if self.ok else 'fails'}: {listed(counts)}"
         baseline = f" {counted(known, 'finding is', 'findings are')} in the baseline." if known else ""
-        return f"{verdict} in {counted(how_many(self._facts), noun_for(self._facts))}.{baseline}"
+        return f"{listed(counts)}{among and f' in {among}'}.{baseline}"
 
     def _text(self) -> str:
         all_new = all(each.finding.new for each in self.findings)

@@ -15,6 +15,7 @@ from ...facts.errors import InputError
 from ...facts.io.decoding import read_text
 from ...facts.location import Location
 from ...facts.stored.baseline import Entry
+from .. import unchecked
 from .audit import Audit
 
 _SCHEMA = "https://docs.oasis-open.org/sarif/sarif/v2.1.0/errata01/os/schemas/sarif-schema-2.1.0.json"
@@ -49,6 +50,17 @@ def sarif(audit: Audit, version: str, with_baseline: bool) -> str:
         (results if finding.new else baselined).append(result)
     driver = {"name": "whywire", "version": version, "rules": list(map(_rule, audit.checks))}
     run: dict[str, Any] = {"tool": {"driver": driver}, "columnKind": "unicodeCodePoints", "results": results}
+    if entries := audit._unchecked:
+        level = "error" if audit._require_complete else "warning"
+        notifications = [
+            {
+                "descriptor": {"id": each.kind},
+                "level": level,
+                "message": _message(f"Not checked: {unchecked.line(each)}"),
+            }
+            for each in entries
+        ]
+        run["invocations"] = [{"executionSuccessful": True, "toolExecutionNotifications": notifications}]
     if with_baseline:
         run["properties"] = {"baselinedResults": baselined}
     return json.dumps({"$schema": _SCHEMA, "version": "2.1.0", "runs": [run]})

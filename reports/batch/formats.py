@@ -16,7 +16,7 @@ FORMATS = ("html", "markdown", "json", "csv", "xlsx", "parquet")
 DEFAULT_FORMATS = FORMATS[:4]  # the others need an extra
 PAGE, SUMMARY, DATA, WORKBOOK = "index.html", "summary.md", "report.json", "report.xlsx"
 REPORT = Kind("report", is_report_file, (WORKBOOK, SUMMARY, DATA, PAGE))
-SUMMARY_TABLES = ("repositories", "shared_causes")
+SUMMARY_TABLES = ("repositories", "shared_causes", "unchecked")
 _KERNEL_TABLES = ("scopes", "clones", "services")
 _LIBRARIES = {"xlsx": "xlsxwriter", "parquet": "pyarrow", "dask": "distributed"}
 
@@ -24,8 +24,8 @@ Formats = str | Iterable[str]
 
 
 class Writable(Protocol):
-    _tables: Mapping[str, Table]
-
+    @property
+    def _tables(self) -> Mapping[str, Table]: ...
     def to_html(self) -> str: ...
     def to_markdown(self) -> str: ...
     def to_dict(self) -> dict[str, Any]: ...
@@ -73,7 +73,7 @@ def report_files(report: Writable, formats: Iterable[str]) -> Iterator[tuple[str
 
 def table_names(fixes: bool = False, kernel: bool = False) -> list[str]:
     """Those that the report of one repository will have."""
-    absent = {*SUMMARY_TABLES, *(() if fixes else ["fixes"]), *(() if kernel else _KERNEL_TABLES)}
+    absent = {*SUMMARY_TABLES[:2], *(() if fixes else ["fixes"]), *(() if kernel else _KERNEL_TABLES)}
     return [name for name in SECTIONS if name not in absent]
 
 

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 from ...engine.batch.analysis import Analysis
 from ...engine.batch.ranking import LEADING
 from ...facts.model import Notice
+from .. import unchecked
 from ..english import counted, one_line
 from ..environment.assumed import assumed_line
 from ..folders import replacing_folder
@@ -62,10 +63,14 @@ class Report(Result):
             "skipped": Table(("kind", "file", "line", "message"), [row for skipped, row in said if skipped]),
             "warnings": Table(("kind", "file", "line", "message"), [row for skipped, row in said if not skipped]),
         }
-        self._tables: Mapping[str, Table] = {name: made[name] for name in SECTIONS if name in made}
+        self._made = {name: made[name] for name in SECTIONS if name in made}
 
     @property
-    def ok(self) -> bool:
+    def _tables(self) -> Mapping[str, Table]:
+        return {**self._made, "unchecked": unchecked.table(self._unchecked)}
+
+    @property
+    def _passes(self) -> bool:
         """Whether every bundle resolves."""
         return not self._analysis.diagnoses
 
@@ -80,7 +85,7 @@ class Report(Result):
             for name, content in report_files(self, chosen):
                 add(name, content)
 
-    def to_dict(self) -> dict[str, Any]:
+    def _data(self) -> dict[str, Any]:
         return {
             "format_version": FORMAT_VERSION,
             "title": self._title,
@@ -120,7 +125,7 @@ class Report(Result):
         summary = self._summary()
         return summary | {"bundles": count, "resolved": summary["resolved"] - (summary["bundles"] - count)}
 
-    def _assumed(self) -> str:
+    def _assumed_line(self) -> str:
         facts = self._analysis.problem.facts
         return assumed_line(facts.bundles[facts.system])
 
@@ -140,7 +145,8 @@ class Report(Result):
             "noun": self._noun,
             "verb": self._verb,
             "features": features_sentence(self._analysis),
-            "assumed": self._assumed(),
+            "assumed": self._assumed_line(),
+            **unchecked.overview(self._unchecked, self._noun),
             "causes": causes,
             "lower_bounds": _LOWER_BOUNDS * any(not (each["blocks_exact"] and each["mends_exact"]) for each in causes),
             "leading": min(LEADING, len(causes)),

@@ -73,6 +73,9 @@ SECTIONS = {
     ),
     "skipped": Section("Skipped files", "What was left out of the inputs, and so out of this report."),
     "warnings": Section("Warnings", "What was read, but perhaps not as its author meant."),
+    "unchecked": Section(
+        "Not checked", "What was skipped, guessed or cut short, and what would let it be checked.", ("file", "line")
+    ),
 }
 
 

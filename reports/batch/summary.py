@@ -3,6 +3,8 @@
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+from ...facts.model import Notice
+from .. import unchecked
 from ..crashes import crash_summary, crash_traceback
 from ..english import counted, listed, one_line
 from ..result import Result
@@ -26,6 +28,7 @@ class Digest(NamedTuple):
     causes: tuple[tuple[str, str, int], ...] = ()  # the kind, the subject, and the bundles blocked
     traceback: str | None = None  # if it failed through an error inside whywire
     assumed: str = ""
+    unchecked: tuple[Notice, ...] = ()
 
 
 def crashed(error: BaseException) -> Digest:
@@ -41,11 +44,18 @@ def digest(report: Report) -> Digest:
     for cause, (root, *_) in zip(causes, report._analysis.ranking.ranked, strict=True):
         blocked.setdefault((str(cause["kind"]), str(cause["subject"])), set()).update(root.blocked)
     sizes = tuple((kind, subject, len(bundles)) for (kind, subject), bundles in blocked.items())
-    if not causes and not report.ok:
+    if not causes and not report._passes:
         message: str | None = "only bundles for other platforms do not resolve"
     else:
         message = str(causes[0]["remedy"]) if causes else None
-    return Digest(UNRESOLVED if message else OK, message, counts, sizes, assumed=report._assumed())
+    return Digest(
+        UNRESOLVED if message else OK,
+        message,
+        counts,
+        sizes,
+        assumed=report._assumed_line(),
+        unchecked=tuple(report._unchecked),
+    )
 
 
 class Estate(Result):
@@ -56,7 +66,12 @@ class Estate(Result):
 
     def __init__(self, parts: Sequence[tuple[str, str, Digest]], title: str) -> None:
         self._title = title
-        self._assumed = _assumed_lines(parts)
+        self._assumed_lines = _assumed_lines(parts)
+        self._rests_on = [
+            entry._replace(message=f"in {path}, {entry.message}") if not entry.location.file else entry
+            for path, _, each in parts
+            for entry in each.unchecked
+        ]
         self._crashes = [(f"{path}: {each.message}", each.traceback) for path, _, each in parts if each.traceback]
         rows = [
             (path, each.status, *each.counts, each.message, folder if each.status in (OK, UNRESOLVED) else None)
@@ -65,10 +80,11 @@ class Estate(Result):
         self._tables: Mapping[str, Table] = {
             "repositories": Table(("repository", "status", *_COUNTS, "message", "report"), rows),
             "shared_causes": _shared_causes(parts),
+            "unchecked": unchecked.table(self._unchecked),
         }
 
     @property
-    def ok(self) -> bool:
+    def _passes(self) -> bool:
         """Whether every repository has a report, in which every bundle resolves."""
         return self._statuses() <= {OK}
 
@@ -76,7 +92,7 @@ class Estate(Result):
     def tables(self) -> "dict[str, pd.DataFrame]":
         return {name: table.frame() for name, table in self._tables.items()}
 
-    def to_dict(self) -> dict[str, Any]:
+    def _data(self) -> dict[str, Any]:
         tables = {name: table.records() for name, table in self._tables.items()}
         return {"format_version": FORMAT_VERSION, "title": self._title, "summary": self._summary(), **tables}
 
@@ -104,7 +120,8 @@ class Estate(Result):
         return {
             "title": self._title,
             "summary": self._summary(),
-            "assumed": self._assumed,
+            "assumed": self._assumed_lines,
+            **unchecked.overview(self._unchecked),
             "worst": sorted((each for each in records if each["unresolved"]), key=lambda each: -each["unresolved"]),
             "unanswered": [each for each in records if not each["report"]],
         }
@@ -118,7 +135,10 @@ class Estate(Result):
 
     def _text(self) -> str:
         shown = self._main_table().select("repository", "status", "bundles", "unresolved", "skipped", "message")
-        return "\n".join([shown.text(), "", self._headline(), *self._assumed])
+        return "\n".join([shown.text(), "", self._headline()])
+
+    def _assumed(self) -> list[str]:
+        return self._assumed_lines
 
 
 def _assumed_lines(parts: Sequence[tuple[str, str, Digest]]) -> list[str]:

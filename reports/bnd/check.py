@@ -7,7 +7,6 @@ from ...engine.selection.checking import Checked
 from ...engine.selection.selecting import Selected
 from ...facts.selection.model import APPLICATION, Listed, Request
 from ..english import aligned, counted, label, listed, one_line
-from ..environment.assumed import assumed_line
 from ..osgi_terms import demand, range_text
 from ..selection.failure import NoSelection
 from ..selection.selection import Selection
@@ -31,13 +30,13 @@ class RunbundlesCheck(Selection):
         """`action` is add or drop, to be done together; missing, if no repository has it; or unneeded, by any root."""
         return self._changes_table.frame()
 
-    def to_dict(self) -> dict[str, Any]:
+    def _data(self) -> dict[str, Any]:
         records = self._changes_table.records()
         by_action = {
             action: [{k: v for k, v in each.items() if k != "action"} for each in records if each["action"] == action]
             for action in ("add", "drop", "missing", "unneeded")
         }
-        return {**super().to_dict(), **by_action}
+        return {**super()._data(), **by_action}
 
     def to_runbundles(self) -> str:
         """The list as it stands if that is `ok`, and else with the changes made."""
@@ -86,7 +85,7 @@ class RunbundlesCheck(Selection):
 
     def _headline(self) -> str:
         count, roots = counted(len(self._checked.listed), "bundle"), self._request.inventory.roots
-        if self.ok:
+        if self._passes:
             return f"The check passes: -runbundles ({count}) resolves{' and meets the roots' * bool(roots)}."
         return f"The check fails: -runbundles ({count}) does not resolve{' with its roots' * bool(roots)}."
 
@@ -104,13 +103,13 @@ class RunbundlesCheck(Selection):
                 for row in shown
             ]
             lines += ["", lead, *aligned(cells)] if shown else []
-        if not self.ok and not checked.corrected and any(row[3] == _NOWHERE for row in rows):
+        if not self._passes and not checked.corrected and any(row[3] == _NOWHERE for row in rows):
             lines += ["", "Give the repository that has them with --repo. They may provide what the others miss."]
-        elif not self.ok and not checked.corrected:
+        elif not self._passes and not checked.corrected:
             lines += ["", "No other choice from the repositories helps.", self._failure.text().rstrip("\n")]
         elif causes := [each for each in self._failure.records()["causes"] if not self._is_entry(each)]:
             lines += ["", "Among the listed bundles:", *(one_line(f"  {each['message']}") for each in causes)]
-        return "\n".join([*lines, "", assumed_line(self._request.inventory.system_bundle)])
+        return "\n".join(lines)
 
     def _is_entry(self, cause: dict[str, Any]) -> bool:
         missing = (each.asked for each in self._checked.listed if not each.bundle)

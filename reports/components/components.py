@@ -1,11 +1,12 @@
 """The state of each component with its causes, the root causes first."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from ...engine.components.causes import SATISFIED, UNCERTAIN, UNSATISFIED, Cause, Judgement
+from ...engine.components.unexamined import uncertain, unread
 from ...engine.datalog.graph import reachable
 from ...facts.components.matching import interfaces_of
 from ...facts.components.model import DECLARATIVE
@@ -75,7 +76,7 @@ class Components(Result):
         raise WhywireError(f'there is no component "{asked}"' + (f"; did you mean {close[0]}?" if close else ""))
 
     @property
-    def ok(self) -> bool:
+    def _passes(self) -> bool:
         """Whether no component is unsatisfied or in an unresolved bundle, and no descriptor is broken.
 
         A component that was asked for by name must also be enabled and configured.
@@ -115,7 +116,7 @@ class Components(Result):
         """The descriptors, configurations and classes that were left out, or were read with a warning."""
         return notices_table(self._notices).frame()
 
-    def to_dict(self) -> dict[str, Any]:
+    def _data(self) -> dict[str, Any]:
         records: list[dict[str, Any]] = list(self._components_table.records())
         for key, record in zip(self._keys, records, strict=True):
             record["causes"] = [self._cause(key, c) | {"near_misses": self._near_misses(c)} for c in self._causes[key]]
@@ -128,6 +129,12 @@ class Components(Result):
             "not_read": self._catalogue.unread,
             "assumptions": self._assumptions(),
         }
+
+    def _not_examined(self) -> Iterable[Notice]:
+        doubtful = [key for key in self._keys if self._states[key] == UNCERTAIN]
+        if self._asked is not None and all(self._states[key] == SATISFIED for key in self._keys):
+            return ()  # no further service or configuration could take that away
+        return [*self._notices, *unread(self._catalogue), *uncertain(self._catalogue, doubtful)]
 
     def _identity(self, key: str) -> tuple[Cell, ...]:
         component = self._catalogue.components[key]
@@ -211,9 +218,6 @@ class Components(Result):
         ]
         parts += self._overview() if self._asked is None else map(self._explanation, self._keys)
         last = [self._headline()] if self._asked is None or len(self._keys) > 1 else []
-        if unread := self._catalogue.unread:
-            names = listed(list(map(label, unread)))
-            last.append(f"Not checked, since only a manifest or an index was given: the components of {names}.")
         return "\n\n".join([*parts, "\n".join([*last, f"Judged with: {'; '.join(self._assumptions())}."])])
 
     def _overview(self) -> list[str]:

@@ -11,7 +11,7 @@ from ...facts.environment.platforms import PLATFORM_NAMESPACES, misspellings, pl
 from ...facts.installations.model import LISTED_FILE
 from ...facts.location import Location
 from ...facts.manifests.slips import slip_in, unparsed
-from ...facts.model import BUNDLE, ENVIRONMENT, HOST, IDENTITY, NATIVE, PACKAGE, Requirement
+from ...facts.model import BUNDLE, ENVIRONMENT, HELD_BACK, HOST, IDENTITY, NATIVE, PACKAGE, REFUSED, Requirement
 from ...facts.relations import BundleFacts, declarer
 from ...facts.version import ZERO
 from ..english import label, listed
@@ -25,6 +25,8 @@ _MISSING_KINDS = {
     ENVIRONMENT: "java-version",
     NATIVE: "native-code",
     LISTED_FILE: "missing-file",
+    REFUSED: "malformed",
+    HELD_BACK: "held-back",
 }
 _LACKS = {
     PACKAGE: "nothing exports {}",
@@ -105,6 +107,8 @@ def qualified_sentence(facts: BundleFacts, cause: Cause, asked: str = "") -> str
 
 def fault_in_the_manifest(requirement: Requirement, who: str) -> str:
     """Where it is not a provider that is lacking."""
+    if requirement.obstacle:
+        return f"{who} {requirement.obstacle}"
     if slip := slip_in(requirement):
         return f"{who} asks for {subject(requirement)} with {slip.written}, which should be {slip.right}"
     if unparsed(requirement):
@@ -185,7 +189,7 @@ def step_cells(facts: BundleFacts, step: Step) -> tuple[str, str, str]:
         return f"{_party(facts, step.bundle, step.capability)} {offer(capability)}", "itself", where
     text = f"{_party(facts, step.bundle, step.requirement)} {demand(facts.requirements[step.requirement])}"
     if not capability:
-        return text, "no provider", where
+        return text, "" if facts.requirements[step.requirement].obstacle else "no provider", where
     owner = declarer(step.capability)
     return text, f"from {label(owner)}" + (f" on {label(step.provider)}" if owner != step.provider else ""), where
 

@@ -1,11 +1,13 @@
 """Why a bundle does or does not resolve."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, Any
 
 from ...engine.diagnosis.merging import each_once
 from ...engine.diagnosis.model import Cause, Diagnosis, Dropped, Hazard, Step
+from ...engine.diagnosis.unexamined import left_open
 from ...engine.environment.alternatives import Alternative
+from ...facts.model import Notice
 from ...facts.relations import declarer
 from ..environment.alternatives import alternative_lines, alternative_record
 from ..environment.assumed import assumed_line, assumed_record
@@ -66,6 +68,13 @@ class Explanation(Result, Drawable):
         return not self._diagnosis.causes
 
     @property
+    def _passes(self) -> bool:
+        return self.resolved
+
+    def _not_examined(self) -> Iterator[Notice]:
+        return left_open(self._diagnosis)
+
+    @property
     def verdict(self) -> str:
         """One of resolves, never, not-together and pinned; or, of a saved state, left-unresolved."""
         return self._diagnosis.verdict
@@ -118,7 +127,7 @@ class Explanation(Result, Drawable):
         records = map(self._dropped_record, self._diagnosis.dropped)
         return Table(_DROPPED_COLUMNS, [[record[name] for name in _DROPPED_COLUMNS] for record in records]).frame()
 
-    def to_dict(self) -> dict[str, Any]:
+    def _data(self) -> dict[str, Any]:
         return {
             "bundle": self.bundle,
             "resolved": self.resolved,
@@ -203,6 +212,7 @@ class Explanation(Result, Drawable):
             return explanation_text(self._diagnosis, self._with_fixes)
         text = explanation_text(self._diagnosis, self._with_fixes and not self._alternatives)
         options = [line for each in self._alternatives for line in alternative_lines(self._facts, each)]
-        return "\n".join(
-            [text, "", *self._reason.lines(), *options, assumed_line(self._facts.bundles[self._facts.system])]
-        )
+        return "\n".join([text, "", *self._reason.lines(), *options])
+
+    def _assumed(self) -> list[str]:
+        return [] if self._alternatives is None else [assumed_line(self._facts.bundles[self._facts.system])]

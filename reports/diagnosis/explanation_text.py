@@ -22,6 +22,7 @@ from ..english import aligned, counted, label, listed, one_line
 from ..marks import CAUSE, marked
 from ..osgi_terms import all_asked_for, demand, place
 from .causes import (
+    cause_kind,
     cause_sentence,
     chains,
     chosen_because,
@@ -104,21 +105,19 @@ def explanation_text(diagnosis: Diagnosis, with_fixes: bool = True) -> str:
     if diagnosis.hazards:
         lines += _hazards(facts, diagnosis.hazards)
     lines += fixes_text(diagnosis)
-    if diagnosis.out_of_time:
-        lines += ["", "Ran out of time: this much is true, but there may be more causes and fixes."]
-    elif any(cause.unproved for cause in diagnosis.causes) and not diagnosis.first_only:
-        lines += ["", "That is so in the wiring that was found. Other wires may let it in; --exact finds out."]
-    elif any(cause.unproved for cause in diagnosis.causes):
-        lines += ["", "This is the first cause found, in one wiring that was tried; `whywire why` tries them all."]
-    elif diagnosis.first_only:
-        lines += ["", "There may be conflicts behind this; `whywire why` looks for them."]
-    elif diagnosis.verdict == LEFT_UNRESOLVED:
+    if diagnosis.out_of_time or diagnosis.first_only or any(cause.unproved for cause in diagnosis.causes):
+        return "\n".join(lines)  # which of these it is, is among what was not checked
+    if diagnosis.verdict == LEFT_UNRESOLVED:
         lines += [
             "Try starting it. If that fails, the cause is not in the saved state: a resolver hook, or a choice "
             "that the framework's resolver makes and does not take back, such as between two singletons.",
         ]
     elif diagnosis.causes and with_fixes and not diagnosis.fixes:
-        lines += ["", "No fix was found among the changes that were tried."]
+        malformed = any(cause_kind(facts, cause) == "malformed" for cause in diagnosis.causes)
+        lines += [
+            "",
+            "Correct the manifest first." if malformed else "No fix was found among the changes that were tried.",
+        ]
     return "\n".join(lines)
 
 

@@ -9,7 +9,7 @@ from ...facts.environment.platforms import PLATFORM_NAMESPACES, misspellings, pl
 from ...facts.installations.model import LISTED_FILE
 from ...facts.location import Location
 from ...facts.manifests.slips import slip_in
-from ...facts.model import BUNDLE, ENVIRONMENT, HOST, NATIVE, PACKAGE, Requirement
+from ...facts.model import BUNDLE, ENVIRONMENT, HOST, NATIVE, PACKAGE, REFUSED, Requirement
 from ...facts.relations import BundleFacts, declarer
 from ...facts.version import ZERO
 from ..english import counted, label, listed
@@ -115,6 +115,12 @@ def _change(facts: BundleFacts, edit: Edit, about: Sequence[Requirement]) -> str
 
 
 def supply_sentence(*missing: Requirement) -> str:
+    if missing[0].obstacle:
+        return (
+            f"Correct the manifest of {missing[0].name}"
+            if missing[0].namespace == REFUSED
+            else "Ask whywire select why there is no selection"
+        )
     if missing[0].name.startswith("feature:"):
         return f"Add a features file that defines {all_asked_for(missing)}"
     return f"{_ADDITIONS.get(missing[0].namespace, 'Add a bundle that provides')} {all_asked_for(missing)}"

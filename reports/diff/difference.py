@@ -1,11 +1,13 @@
 """What a change to a repository breaks and fixes."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from itertools import zip_longest
 from typing import TYPE_CHECKING, Any
 
 from ...engine.batch.root_causes import root_causes
 from ...engine.diff.comparison import Comparison
+from ...facts.model import Notice
+from ...facts.notices import unchecked
 from ..batch.rows import CAUSE_COLUMNS, CauseCells, root_in_words
 from ..diagnosis.causes import qualified_sentence
 from ..english import counted, listed
@@ -13,11 +15,13 @@ from ..environment.assumed import assumed_line, assumed_together
 from ..p2.nouns import noun_for
 from ..result import Result
 from ..table import Cell, Table
+from ..unchecked import overview, summary
 
 if TYPE_CHECKING:
     import pandas as pd
 
 FORMAT_VERSION = 1
+SAME_SIDES = "same-sides"
 _TITLES = {
     "newly_failing": "Newly failing",
     "newly_resolving": "Newly resolving",
@@ -32,7 +36,8 @@ _ASKING = {"bundle": "why BUNDLE NEW", "unit": "select unit:ID --repo NEW"}
 
 
 class Difference(Result):
-    def __init__(self, comparison: Comparison) -> None:
+    def __init__(self, comparison: Comparison, unused_repo: bool = False) -> None:
+        self._unused_repo = unused_repo
         self._comparison, self._noun = comparison, noun_for(comparison.new)
         old, new, pairs = comparison.old.bundles, comparison.new.bundles, comparison.counterparts
         earlier = {after: before for before, after in pairs.items()}
@@ -56,7 +61,7 @@ class Difference(Result):
         }
 
     @property
-    def ok(self) -> bool:
+    def _passes(self) -> bool:
         """Whether nothing newly fails."""
         return not self._comparison.failing
 
@@ -64,7 +69,7 @@ class Difference(Result):
     def tables(self) -> "dict[str, pd.DataFrame]":
         return {name: table.frame() for name, table in self._tables.items()}
 
-    def to_dict(self) -> dict[str, Any]:
+    def _data(self) -> dict[str, Any]:
         tables = {name: table.records() for name, table in self._tables.items()}
         return {"format_version": FORMAT_VERSION, "ok": self.ok, **tables}
 
@@ -74,7 +79,24 @@ class Difference(Result):
         sides = (self._comparison.old, self._comparison.new)
         assumed = assumed_together(assumed_line(facts.bundles[facts.system]) for facts in sides)
         values = {"headline": self._verdict(), "counts": self._counts(), "sections": self._sections()}
-        return render("diff.md", ok=self.ok, assumed=assumed, **values)
+        return render("diff.md", ok=self._passes, assumed=assumed, **values, **overview(self._unchecked, self._noun))
+
+    def _not_examined(self) -> Iterator[Notice]:
+        comparison = self._comparison
+        if comparison.same_sides:
+            yield unchecked(
+                SAME_SIDES,
+                "the two sides are the same files, so no change was examined",
+                "give what has changed as NEW",
+            )
+        elif keys := [key for key in comparison.new.bundles if (key,) in comparison.found["still_fails"]]:
+            what = f"some {self._noun}s fail on both sides, so a new fault in them would not show"
+            remedy = (
+                "--repo takes no part in a diff: put those bundles on both sides"
+                if self._unused_repo
+                else "make them resolve on the old side"
+            )
+            yield unchecked("fails-on-both", what, remedy, bundles=keys)
 
     def _main_table(self) -> Table:
         """Everything, as one list."""
@@ -123,6 +145,12 @@ class Difference(Result):
     def _headline(self) -> str:
         return f"{self._verdict().capitalize()}. {self._counts()}"
 
+    def _full_headline(self) -> str:
+        if not (entries := self._unchecked):
+            return self._headline()
+        verdict = "Nothing was compared" if self._comparison.same_sides else self._verdict().capitalize()
+        return f"{verdict}; {summary(entries, self._noun)}{self._refusal()}. {self._counts()}"
+
     def _text(self) -> str:
         parts = []
         # The most serious come last, where a terminal leaves them in sight.
@@ -132,7 +160,7 @@ class Difference(Result):
             if len(table.rows) > _ROWS_IN_WORDS:
                 lines.append(f"and {len(table.rows) - _ROWS_IN_WORDS:,} more; --format csv lists them all")
             parts.append("\n".join([f"{title}:", *(f"  {line}" for line in lines)]))
-        if not self.ok:
+        if not self._passes:
             parts.append(f"For every cause, and fixes: whywire {_ASKING[self._noun]}")
         return "\n\n".join([*parts, self._headline()])
 

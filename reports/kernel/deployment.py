@@ -1,6 +1,6 @@
 """What one or more operations on a kernel did, and the state that they left."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import cached_property
 from textwrap import indent
 from typing import TYPE_CHECKING, Any
@@ -8,6 +8,8 @@ from typing import TYPE_CHECKING, Any
 from ...engine.kernel.change import Outcome, Refusal
 from ...engine.kernel.snapshot import Snapshot
 from ...engine.kernel.state import ACTIVE, STOPPING, UNINSTALLED, Entry
+from ...facts.model import Notice
+from ...facts.notices import unchecked
 from ..english import aligned, counted, label, listed
 from ..result import Result
 from ..table import Table
@@ -25,7 +27,7 @@ class Deployment(Result):
         self._snapshot = snapshot
 
     @property
-    def ok(self) -> bool:
+    def _passes(self) -> bool:
         """Whether no operation was refused. One that is refused changes nothing."""
         return not any(outcome.refusal for outcome in self._outcomes)
 
@@ -64,7 +66,7 @@ class Deployment(Result):
         """For the bundles that could not resolve, as `why` gives them."""
         return [each for outcome in self._outcomes for each in _explanations(outcome.refusal)]
 
-    def to_dict(self) -> dict[str, Any]:
+    def _data(self) -> dict[str, Any]:
         pulled = [pair for outcome in self._outcomes for pair in outcome.pulled]
         return {
             "ok": self.ok,
@@ -77,6 +79,13 @@ class Deployment(Result):
             "clones": clones_table(self._snapshot).records(),
             "artefacts": self._main_table().records(),
         }
+
+    def _not_examined(self) -> Iterator[Notice]:
+        for each in self._outcomes:
+            if not each.optimal:
+                what = f"{each.operation} {each.target} is legal but not proved best"
+                what += ": fewer clones or bundles may do, or more may be wired"
+                yield unchecked("not-optimal", what, "fewer versions in the repository make the search shorter")
 
     @cached_property
     def _start_order_table(self) -> Table:
@@ -149,8 +158,6 @@ def _outcome_text(outcome: Outcome) -> str:
         *_section("Pulled in", aligned(pulled)),
         *_section("Start order", _numbered(_entering([outcome], ACTIVE))),
     ]
-    if not outcome.optimal:
-        lines.append("  This is legal but not proved best: fewer clones or bundles may do, or more may be wired.")
     done = "done" if outcome.steps else "no state changed"
     return "\n".join([f"{outcome.operation} {outcome.target}: {done}.", *lines])
 

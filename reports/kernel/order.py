@@ -23,7 +23,7 @@ class StartOrder(Result):
         self._unresolved = [key for key in self._bundles if key not in wiring.resolved]
 
     @property
-    def ok(self) -> bool:
+    def _passes(self) -> bool:
         """Whether every bundle resolves."""
         return not self._unresolved
 
@@ -43,7 +43,7 @@ class StartOrder(Result):
             levels.setdefault(level, []).extend(members)
         return list(levels.values())
 
-    def to_dict(self) -> dict[str, Any]:
+    def _data(self) -> dict[str, Any]:
         return {
             "ok": self.ok,
             "start_order": self._bundles_table.records(),

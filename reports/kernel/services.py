@@ -4,9 +4,12 @@ from collections.abc import Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+from ...engine.components.unexamined import unread
 from ...engine.kernel.change import Outcome
 from ...engine.kernel.snapshot import Snapshot
 from ...facts.components.matching import filter_text
+from ...facts.model import Notice
+from ...facts.notices import unchecked
 from ..english import aligned, counted, label, one_line
 from ..osgi_terms import place
 from ..result import Result
@@ -57,6 +60,7 @@ class Bindings(Result):
     def __init__(self, snapshot: Snapshot, outcomes: Sequence[Outcome] = ()) -> None:
         self._entries, self._facts = snapshot.entries, snapshot.services
         self._faults = list(dict.fromkeys(each for each in self._facts.faults if each[0] in self._facts.started))
+        self._unread = unread(self._facts)
         self._refused = [outcome for outcome in outcomes if outcome.refusal]
         goals = (
             "reference",
@@ -81,7 +85,7 @@ class Bindings(Result):
                 self._matches[reference].append(_Match(status, service, reason))
 
     @property
-    def ok(self) -> bool:
+    def _passes(self) -> bool:
         """Whether no operation was refused, no mandatory reference is unsatisfied, and no descriptor is broken."""
         return not (self._unsatisfied or self._refused or self._faults)
 
@@ -95,7 +99,7 @@ class Bindings(Result):
         """Each service with the scope that it is published in, and the step that decides that."""
         return self._services_table.frame()
 
-    def to_dict(self) -> dict[str, Any]:
+    def _data(self) -> dict[str, Any]:
         references = []
         for key, matches in self._matches.items():
             location = self._facts.referenced[key][1].location
@@ -118,6 +122,12 @@ class Bindings(Result):
         ]
         services = self._services_table.records()
         return {"ok": self.ok, "refused": refused, "references": references, "services": services, "findings": findings}
+
+    def _not_examined(self) -> list[Notice]:
+        bundles = dict.fromkeys(self._facts.referenced[key][0] for key in sorted(self._unproven - self._unsatisfied))
+        what = "whether some references are satisfied is known only at run time"
+        doubt = unchecked("uncertain", what, "list the services that code registers with --services", bundles=bundles)
+        return self._unread + [doubt] * bool(bundles)
 
     @cached_property
     def _bindings_table(self) -> Table:

@@ -6,8 +6,11 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from ...engine.diagnosis.well_known import Hint, hints_for
 from ...engine.log.confirming import Check
+from ...engine.resolution.unproved import out_of_time
 from ...facts.io.decoding import Document
 from ...facts.log.model import Failure, Link, Log, LoggedCause, Resource, identity
+from ...facts.model import Notice
+from ...facts.notices import unchecked
 from ...facts.relations import BundleFacts
 from ..english import counted, filled, listed, one_line
 from ..environment.assumed import assumed_line, assumed_record
@@ -76,7 +79,7 @@ class LogReport(Result):
         """False if time ran out before every failure was checked against the bundles."""
         return self._facts is None or all(e.check and (not e.why or e.why.complete) for e in self._answers)
 
-    def to_dict(self) -> dict[str, Any]:
+    def _data(self) -> dict[str, Any]:
         facts = self._facts
         return {
             "file": self._log.location.path,
@@ -85,6 +88,29 @@ class LogReport(Result):
             "assumed": None if facts is None else assumed_record(facts.bundles[facts.system]),
             "failures": [self._record(each) for each in self._answers],
         }
+
+    @property
+    def _passes(self) -> bool:
+        return not self._answers
+
+    def _not_examined(self) -> Iterator[Notice]:
+        yield from self._log.notices
+        for failure, check, why in self._answers if self._facts is not None else ():
+            if not check:
+                yield out_of_time("Some failures were not checked against the bundles")
+            elif check.confirmed is None:
+                what = "this message says too little to be checked against the bundles"
+                yield unchecked(
+                    "unconfirmed",
+                    what,
+                    "give all of it, or ask `whywire why`",
+                    self._log.location._replace(line=failure.line),
+                )
+            yield from why._unchecked if why and not why.resolved else ()
+
+    def _assumed(self) -> list[str]:
+        facts = self._facts
+        return [assumed_line(facts.bundles[facts.system])] if facts is not None and self._answers else []
 
     def _summary(self, answer: Answer) -> tuple[str | int | bool | None, ...]:
         (who, causes, source, line, last_line, count), check, _ = answer
@@ -125,6 +151,8 @@ class LogReport(Result):
         return Table(_COLUMNS, [self._summary(each) for each in self._answers])
 
     def _headline(self) -> str:
+        if not self._answers and self._log.notices:
+            return f"Nothing in {one_line(self._log.location.path)} could be explained."
         if not self._answers:
             return f"No resolution failure was found in {one_line(self._log.location.path)}."
         line = f"{counted(len(self), 'failure')} in {one_line(self._log.location.path)}."
@@ -154,8 +182,6 @@ class LogReport(Result):
                 paragraphs[-1] += "\n" + _filled(f"For the same reason these fail too: {listed(rest, _MOST_NAMES)}.", 2)
         if further := sum(map(len, ordered[_MOST_GROUPS:])):
             paragraphs.append(f"And {counted(further, 'more failure')}, which --format json or csv lists.")
-        if self._facts is not None:
-            paragraphs.append(assumed_line(self._facts.bundles[self._facts.system]))
         return "\n\n".join(paragraphs)
 
     def _lines(self, answer: Answer, printed_hints: set[str]) -> Iterator[str]:
@@ -188,8 +214,7 @@ class LogReport(Result):
             yield f"  {_VERDICTS[check.confirmed if check else None]}{':' if differences else '.'}"
             yield from (_filled(f"- {each}", 2, 4) for each in differences)
         if why and not why.resolved:
-            lines = [each for each in str(why).splitlines() if not each.startswith("Assumed: ")]
-            yield "\n" + textwrap.indent("\n".join(lines).rstrip(), "    ")
+            yield "\n" + textwrap.indent(why._text().rstrip(), "    ")
 
 
 def _route(cause: LoggedCause, indent: int) -> Iterator[str]:

@@ -1,5 +1,6 @@
 """The units that p2 would install and whether their bundles resolve, or why they cannot be installed."""
 
+from collections.abc import Iterator
 from functools import cached_property
 from typing import Any
 
@@ -8,9 +9,10 @@ from ...engine.p2.planning import Planned, Refused
 from ...engine.p2.starting import Start
 from ...engine.selection.explaining import Failure
 from ...facts.errors import WhywireError
-from ...facts.p2.definitions import UNREAD
+from ...facts.loading import unexamined_in
+from ...facts.model import Notice
+from ...facts.notices import unchecked
 from ...facts.p2.model import UNITS
-from ...facts.p2.resources import UNCHECKED
 from ...facts.selection.model import Request, plain_name
 from ..diagnosis.explanation_text import explanation_text
 from ..english import counted, label, listed, one_line
@@ -41,15 +43,15 @@ class Plan(Selection):
             self._failure = NoSelection(request, Failure(together, (), False))
 
     @property
-    def ok(self) -> bool:
+    def _passes(self) -> bool:
         return self._start is not None and not self._start.diagnoses
 
     @property
     def optimal(self) -> bool:
         return super().optimal and not (self._start and self._start.wiring and not self._start.wiring.optimal)
 
-    def to_dict(self) -> dict[str, Any]:
-        said = super().to_dict()
+    def _data(self) -> dict[str, Any]:
+        said = super()._data()
         said |= {"installable": self._start is not None, "uses": self._uses}
         for unit in said["units"]:
             unit["installed"] = f"{UNITS}:{unit['name']}@{unit['version']}" in self._question.installed
@@ -68,7 +70,7 @@ class Plan(Selection):
     def _uses(self) -> str:
         if not (self._start and self._start.wiring):
             return "unchecked"
-        return "partly checked" if self._start.bundles.unchecked else "checked"
+        return "partly checked" if self._start.bundles.without_uses else "checked"
 
     @property
     def _first_to_fail(self) -> list[Diagnosis]:
@@ -78,12 +80,27 @@ class Plan(Selection):
 
     @property
     def _caveats(self) -> list[str]:
-        notices = [each for each in self._request.inventory.notices if each.kind == UNCHECKED]
-        said = [f"Not checked: {each.message}." for each in notices]
-        said += [f"{each}." for each in self._request.inventory.notices if each.kind == UNREAD]
-        if self._start:
-            said += [*_coverage(self._start), *(f"{each}." for each in self._start.bundles.inventory.notices)]
-        return said
+        if not self._start:
+            return []
+        warnings = (each for each in self._start.bundles.inventory.notices if not each.unchecked)
+        return [*_coverage(self._start), *(f"{each}." for each in warnings)]
+
+    @cached_property
+    def _of_resources(self) -> list[Notice]:
+        notices = list(self._request.inventory.notices)
+        if start := self._start:
+            notices += [*unexamined_in(start.bundles.inventory), *start.bundles.caveat(resolved=bool(start.wiring))]
+        return [each for each in notices if each.unchecked]
+
+    def _not_examined(self) -> Iterator[Notice]:
+        yield from super()._not_examined()
+        if self._first_only:
+            what = "no conflict was looked for behind those that no choice of providers avoids"
+            yield unchecked("first-cause", what, "mend these, and ask again")
+
+    def _assumed(self) -> list[str]:
+        inventory = self._start.bundles.inventory if self._start and self._start.wiring else self._request.inventory
+        return [assumed_line(inventory.system_bundle)]
 
     @staticmethod
     def _records(table: Table) -> list[dict[str, Any]]:
@@ -106,7 +123,7 @@ class Plan(Selection):
     def _bundles_table(self) -> Table:
         """Where they were not resolved, `resolved` is empty."""
         if self._resolution:
-            records = self._resolution.to_dict()["bundles"]
+            records = self._resolution._bundles_table.records()
             return Table(_BUNDLE_COLUMNS, [[each[name] for name in _BUNDLE_COLUMNS] for each in records])
         bundles = self._start.bundles.inventory.bundles if self._start else ()
         return Table(
@@ -114,7 +131,7 @@ class Plan(Selection):
         )
 
     def _graph(self) -> Graph:
-        if not (self._selected and self.ok):
+        if not (self._selected and self._passes):
             return self._failure.graph()
         return Resolution(self._selected.problem, self._selected.wiring, "")._graph()
 
@@ -125,7 +142,7 @@ class Plan(Selection):
         if not (self._selected and self._start):
             return self._failure.headline()
         units, bundles, there = self._selected.resources, self._start.bundles, self._question.installed
-        count = bundles.from_jars + bundles.with_uses + bundles.unchecked
+        count = bundles.from_jars + bundles.with_uses + bundles.without_uses
         text = f"p2 can install this: {counted(len(units), 'unit')}, with {counted(count, 'bundle')}."
         if there:
             added = sum(each.id not in there for each in units)
@@ -137,7 +154,7 @@ class Plan(Selection):
     def _text(self) -> str:
         caveats = list(map(one_line, self._caveats))
         if not (self._selected and self._start):
-            return "\n".join([self._failure.text(), *caveats, assumed_line(self._request.inventory.system_bundle)])
+            return "\n".join([self._failure.text(), *caveats])
         there = self._question.installed
         rows = [
             (plain_name(each), str(each.version), self._why(each.id).removeprefix(f"{UNITS}:"))
@@ -154,20 +171,14 @@ class Plan(Selection):
             lines += ["", one_line(f"Also unresolved: {listed(others, 8)}.")]
         if explained:
             lines += ["", "For fixes, give the same roots and options to: whywire why BUNDLE", ""]
-        if not self._selected.minimal:
-            lines.append("The plan is legal, but it is not proved that no unit can go.")
-        framework = self._start.bundles.inventory if self._start.wiring else self._request.inventory
-        return "\n".join([*lines, *caveats, assumed_line(framework.system_bundle)])
+        return "\n".join([*lines, *caveats])
 
 
 def _coverage(start: Start) -> list[str]:
     bundles = start.bundles
-    why = "in a plugins folder, and the metadata has no uses"
     if not start.wiring:
-        return [f"Uses constraints were not checked: the jars are not {why}."] * bool(bundles.unchecked)
+        return []
     sources = [f"{bundles.from_jars:,} from their jars"] * bool(bundles.from_jars)
     sources += [f"{bundles.with_uses:,} from metadata, which does not record re-exports"] * bool(bundles.with_uses)
     verdict = "were resolved as a framework would" if start.diagnoses else "all resolve in a framework"
-    lines = [f"The bundles {verdict}, with the uses constraints of {listed(sources)}."]
-    unchecked = f"Uses constraints were not checked for {counted(bundles.unchecked, 'bundle')}: no jar is {why}."
-    return lines + [unchecked] * bool(bundles.unchecked)
+    return [f"The bundles {verdict}, with the uses constraints of {listed(sources)}."]

@@ -30,7 +30,7 @@ class Refusal(NoSelection):
         if repeats := self._refused.repeats:
             lines += ["", f"The same versions lead to {counted(repeats, 'more conflict')}."]
         if repeats is not None:
-            lines += [""] * (not repeats) + ["No choice of providers avoids this. There may be conflicts behind it."]
+            lines += [""] * (not repeats) + ["No choice of providers avoids this."]
         if patches := self._refused.patches:
             lines += ["", one_line(_about_patches(patches))]
         if changes:

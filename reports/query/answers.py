@@ -15,6 +15,8 @@ class QueryResult(Result):
     def __init__(self, answers: Answers, explain: bool = False) -> None:
         self._answers = answers
         self._explain = explain
+        self._rests_on = answers.unexamined()
+        self._require_complete = answers.derivation.knowledge.require_complete
         self._why_not: list[str] = []
         if explain and not answers.rows:
             from .why_not import WhyNot
@@ -26,7 +28,15 @@ class QueryResult(Result):
         rows = [[str(value) if isinstance(value, Version) else value for value in row] for row in self._answers.rows]
         return Table(self._answers.variables, rows)
 
+    @property
+    def _passes(self) -> bool:
+        return True
+
+    def _data(self) -> dict[str, Any]:
+        return {"answers": self.to_dict()}
+
     def to_dict(self) -> list[dict[str, Any]]:
+        """A list, which has no place for what was not checked."""
         records: list[dict[str, Any]] = self.table.records()
         if self._explain:
             from .proofs import proof_records
@@ -56,6 +66,10 @@ class QueryResult(Result):
         from html import escape
 
         return f"<pre>{escape(str(self))}</pre>" if self._explain else super()._repr_html_()
+
+    def _full_headline(self) -> str:
+        """Scripts compare a yes or a no."""
+        return super()._full_headline() if self._answers.variables else self._headline()
 
     def _headline(self) -> str:
         if not self._answers.variables:

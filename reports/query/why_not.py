@@ -21,6 +21,8 @@ class WhyNot(Result):
 
     def __init__(self, answers: Answers) -> None:
         self.answers = len(answers.rows)
+        self._rests_on = answers.unexamined()
+        self._require_complete = answers.derivation.knowledge.require_complete
         self._lines = [] if answers.rows else list(_lines(answers, answers.why_not()))
 
     @cached_property
@@ -31,7 +33,11 @@ class WhyNot(Result):
         ]
         return Table(_COLUMNS, rows)
 
-    def to_dict(self) -> dict[str, Any]:
+    @property
+    def _passes(self) -> bool:
+        return True
+
+    def _data(self) -> dict[str, Any]:
         return {"answers": self.answers, "reasons": self.table.records()}
 
     def lines(self) -> list[str]:

@@ -1,19 +1,21 @@
 """What resolves, and its wires."""
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from functools import cache, cached_property
 from typing import TYPE_CHECKING, Any
 
 from ...engine.diagnosis.brief import Reason, first_reasons
 from ...engine.diagnosis.model import LEFT_UNRESOLVED
 from ...engine.resolution.problem import Problem, Wire, Wiring
+from ...engine.resolution.unproved import not_optimal, out_of_time
+from ...facts.model import Notice
 from ...facts.relations import BundleFacts, declarer
 from ...facts.stored.wiring import FORMAT_VERSION
 from ..english import counted, label, listed
 from ..graphs import Drawable, Graph
 from ..osgi_terms import demand
-from ..p2.nouns import how_many, is_of_a_site
+from ..p2.nouns import how_many, is_of_a_site, noun_for
 from ..result import Result
 from ..table import Cell, Table
 
@@ -70,9 +72,10 @@ class Resolution(Result, Drawable):
         self._wiring = problem.recorded or wiring  # which has no wires from a bundle to its own exports
         self._system = system
         self._out_of_time = out_of_time
+        self._noun = noun_for(problem.facts)
 
     @property
-    def ok(self) -> bool:
+    def _passes(self) -> bool:
         """Whether every bundle resolves."""
         return len(self._wiring.resolved) == len(self._problem.facts.bundles)
 
@@ -89,7 +92,7 @@ class Resolution(Result, Drawable):
     def wires(self) -> "pd.DataFrame":
         return self._wires_table.frame()
 
-    def to_dict(self) -> dict[str, Any]:
+    def _data(self) -> dict[str, Any]:
         """A wiring file."""
         return {
             "format_version": FORMAT_VERSION,
@@ -138,7 +141,13 @@ class Resolution(Result, Drawable):
         requirement, owner = self._problem.facts.requirements[reason.subject], declarer(reason.subject)
         through = "" if owner == bundle else f"needs {label(owner)}, which "
         more = f" (and {reason.roots - 1:,} more)" if reason.roots > 1 else ""
-        return f"{through}{demand(requirement)}: {_instead(reason)}{more}"
+        return f"{through}{requirement.obstacle or f'{demand(requirement)}: {_instead(reason)}'}{more}"
+
+    def _not_examined(self) -> Iterator[Notice]:
+        if self._out_of_time:
+            yield out_of_time("This wiring is legal, but more bundles may resolve")
+        elif not self.optimal:
+            yield not_optimal("one with more wires" if self._passes else "one with more bundles")
 
     def _graph(self) -> Graph:
         from ..diagnosis.drawings import resolution_graph
@@ -155,25 +164,18 @@ class Resolution(Result, Drawable):
         return f"{len(self._wiring.resolved):,} of {total} resolve, with {counted(len(self._wiring.wires), 'wire')}."
 
     def _text(self) -> str:
-        shown = self._bundles_table.select("name", "version", "resolved", "wires", *(() if self.ok else ("reason",)))
+        shown = self._bundles_table.select(
+            "name", "version", "resolved", "wires", *(() if self._passes else ("reason",))
+        )
         # The failures come last, where a terminal leaves them in sight.
         rows = sorted(shown.rows, key=lambda row: not row[2])
-        lines = [shown._replace(rows=rows).text(), "", self._headline(), *filter(None, [caveat_of(self)])]
+        lines = [shown._replace(rows=rows).text(), "", self._headline()]
         is_site = is_of_a_site(self._problem.facts)
         lines += [f"System bundle: {self._system}."] * (not is_site)
-        if not self.ok:
+        if not self._passes:
             asking = "select unit:ID --repo SITE" if is_site else "why BUNDLE PATH..."
             lines.append(f"For every cause, and fixes: whywire {asking}")
         return "\n".join(lines)
-
-
-def caveat_of(resolution: Resolution) -> str:
-    if resolution._out_of_time:
-        return "Ran out of time. This wiring is legal, but more bundles may resolve. Allow more with --timeout."
-    if resolution.optimal:
-        return ""
-    better = "more wires" if resolution.ok else "more bundles"
-    return f"This wiring is legal but not proved best: one with {better} may exist. --exact searches to the end."
 
 
 def wires_of(resolution: Resolution) -> Table:

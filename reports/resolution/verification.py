@@ -8,6 +8,8 @@ from ...engine.diagnosis.model import Cause, Chain
 from ...engine.resolution.problem import Violation
 from ...engine.resolution.verification import Checked
 from ...facts.location import Location
+from ...facts.model import Notice
+from ...facts.notices import unchecked
 from ...facts.stored.wiring import WireEntry
 from ..diagnosis.causes import cause_location, cause_sentence, cause_subject
 from ..diagnosis.explanation_text import chain_rows
@@ -57,7 +59,7 @@ class Verification(Result):
         self._sides = sides
 
     @property
-    def ok(self) -> bool:
+    def _passes(self) -> bool:
         """Whether the wiring is legal."""
         return self._checked.legal
 
@@ -65,8 +67,12 @@ class Verification(Result):
     def violations(self) -> "pd.DataFrame":
         return self._main_table().frame()
 
-    def to_dict(self) -> dict[str, Any]:
+    def _data(self) -> dict[str, Any]:
         return {"ok": self.ok, "violations": self._main_table().records()}
+
+    def _not_examined(self) -> Iterator[Notice]:
+        if self._passes and len(self._checked.wiring.resolved) == 1:
+            yield unchecked("empty", "the wiring resolves no bundle", "give one that `whywire resolve` has written")
 
     @cached_property
     def _breaches(self) -> list[_Breach]:
@@ -104,7 +110,7 @@ class Verification(Result):
         return Table(("constraint", "bundle", "subject", "message", "file", "line"), rows)
 
     def _text(self) -> str:
-        if self.ok:
+        if self._passes:
             bundles = counted(len(self._checked.wiring.resolved), "resolved bundle")
             return f"The wiring is legal: {bundles}, {counted(len(self._checked.wiring.wires), 'wire')}."
         facts = self._checked.problem.facts

@@ -1,10 +1,14 @@
 """The legal wirings of one bundle."""
 
+from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
 from ...engine.diagnosis.model import Step
 from ...engine.resolution.enumeration import Enumerated
 from ...engine.resolution.problem import Wire
+from ...engine.resolution.unproved import out_of_time
+from ...facts.model import Notice
+from ...facts.notices import unchecked
 from ...facts.relations import BundleFacts
 from ...facts.stored.wiring import FORMAT_VERSION
 from ..diagnosis.causes import step_cells
@@ -25,6 +29,16 @@ class Wirings(Result, Drawable):
         self._found = found
 
     @property
+    def _passes(self) -> bool:
+        return self.count > 0
+
+    def _not_examined(self) -> Iterator[Notice]:
+        if self.out_of_time:
+            yield out_of_time("There may be more wirings")
+        elif not self.complete:
+            yield unchecked("limit", "the list stops at the limit, and there are more", "--limit 0 lists them all")
+
+    @property
     def count(self) -> int:
         return self._found.total
 
@@ -42,7 +56,7 @@ class Wirings(Result, Drawable):
         """The wires of each wiring, which the column `wiring` numbers."""
         return self._main_table().frame()
 
-    def to_dict(self) -> dict[str, Any]:
+    def _data(self) -> dict[str, Any]:
         """Each of the wirings is a wiring file in itself."""
         wirings = [
             {
@@ -72,9 +86,8 @@ class Wirings(Result, Drawable):
         if self.complete:
             rest = "That is all of them." if self.count else "`whywire why` gives the causes."
             return f"{label(self._bundle)} has {counted(self.count, 'legal wiring')}. {rest}"
-        stop = "time ran out" if self._found.out_of_time else "it stops at the limit, and there are more"
         found = counted(self.count, "legal wiring")
-        return f"{label(self._bundle)} has at least {found}. The list is not complete: {stop}."
+        return f"{label(self._bundle)} has at least {found}. The list is not complete."
 
     def _text(self) -> str:
         lines = [self._headline()]

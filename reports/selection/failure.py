@@ -1,12 +1,14 @@
 """Why there is no selection: the explanation of `why`, and the changes to the request that give one."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
+from ...engine.diagnosis.unexamined import left_open
 from ...engine.environment.alternatives import Alternative
 from ...engine.resolution.problem import Problem
 from ...engine.selection.explaining import Change, Failure
 from ...facts.location import Location
+from ...facts.model import Notice
 from ...facts.relations import declarer
 from ...facts.selection.model import APPLICATION, Request
 from ..diagnosis.explanation import Explanation
@@ -42,6 +44,9 @@ class NoSelection:
     @property
     def complete(self) -> bool:
         return not (self._known and self._known.diagnosis.out_of_time)
+
+    def not_examined(self) -> Iterable[Notice]:
+        return (*left_open(self._known.diagnosis), *self._known.unchecked) if self._known else ()
 
     def records(self) -> dict[str, list[dict[str, Any]]]:
         if not self._known:

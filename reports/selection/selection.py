@@ -1,12 +1,16 @@
 """The resources that the roots need, or why there is no selection."""
 
+from collections.abc import Iterator
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from ...engine.resolution.problem import Wiring
+from ...engine.resolution.unproved import not_optimal
 from ...engine.selection.selecting import Need, Selected
+from ...engine.selection.unexamined import left_behind, unexamined
 from ...facts.errors import WhywireError
-from ...facts.model import BUNDLES, ROOTS, Bundle
+from ...facts.model import BUNDLES, ROOTS, Bundle, Notice
+from ...facts.notices import unchecked
 from ...facts.selection.model import APPLICATION, INSTALLED, Request, plain_name
 from ...facts.stored.wiring import FORMAT_VERSION
 from ..bnd.runbundles import runbundles_text
@@ -37,7 +41,7 @@ class Selection(Result, Drawable):
         self._failure = outcome if isinstance(outcome, NoSelection) else NoSelection(request, None)
 
     @property
-    def ok(self) -> bool:
+    def _passes(self) -> bool:
         """Whether there is a selection."""
         return self._selected is not None
 
@@ -82,7 +86,7 @@ class Selection(Result, Drawable):
         """A row for each change. Those with the same `fix` are to be made together."""
         return self._failure.fixes_table().frame()
 
-    def to_dict(self) -> dict[str, Any]:
+    def _data(self) -> dict[str, Any]:
         """If there is a selection, this is also a wiring file."""
         inventory = self._request.inventory
         return {
@@ -98,7 +102,10 @@ class Selection(Result, Drawable):
             "wires": self._wires_table.records(),
             **self._failure.records(),
             "uninstalled": self._uninstalled,
-            "caveats": self._caveats,
+            "caveats": [
+                *self._caveats,
+                *(f"Not checked: {e.message}." for e in self._of_resources if e.kind == "underived"),
+            ],
             "assumed": assumed_record(inventory.system_bundle),
         }
 
@@ -121,9 +128,26 @@ class Selection(Result, Drawable):
 
     @property
     def _caveats(self) -> list[str]:
-        """With no selection, what could not be checked about any resource may be the reason."""
-        said = (sentence for key, sentence in self._request.caveats if key in self._resources or not self._selected)
-        return list(dict.fromkeys(said))
+        return [] if self._selected else list(dict.fromkeys(self._request.caveats))
+
+    @cached_property
+    def _of_resources(self) -> list[Notice]:
+        return list(unexamined(self._request, self._selected))
+
+    def _not_examined(self) -> Iterator[Notice]:
+        yield from (*self._of_resources, *self._failure.not_examined())
+        yield from left_behind(self._request, self._selected) if self._selected else ()
+        if self._selected and not self._selected.minimal:
+            yield unchecked(
+                "not-optimal",
+                "the selection is legal, but it is not proved that nothing in it can go",
+                "--exact searches to the end",
+            )
+        elif not self.optimal:
+            yield not_optimal()
+
+    def _assumed(self) -> list[str]:
+        return [assumed_line(self._request.inventory.system_bundle)]
 
     @property
     def _kinds(self) -> list[str]:
@@ -147,13 +171,13 @@ class Selection(Result, Drawable):
         if not self._selected:
             return Table((*_BUNDLE_COLUMNS, *_FURTHER_COLUMNS), [])
         resolution, order = self._of_bundles
-        starts = {each["bundle"]: (each["position"], each["level"]) for each in order.to_dict()["start_order"]}
+        starts = {each["bundle"]: (each["position"], each["level"]) for each in order._bundles_table.records()}
         installed = {each.id for each in self._request.inventory.bundles} | self._request.replaceable
-        system, *records = resolution.to_dict()["bundles"]
+        system, *records = resolution._bundles_table.records()
         records.sort(key=lambda record: starts.get(record["bundle"], (len(starts) + 1,)))
         rows: list[list[Cell]] = []
         for record in (system, *records):
-            key = record["bundle"]
+            key = str(record["bundle"])
             further = [*starts.get(key, (None, None)), self._is_root(key), key in installed, self._needed_by(key)]
             rows.append([*(record[name] for name in _BUNDLE_COLUMNS), *further, key in self._request.derived])
         return Table((*_BUNDLE_COLUMNS, *_FURTHER_COLUMNS), rows)
@@ -214,9 +238,8 @@ class Selection(Result, Drawable):
         return f"{names[0]} and {len(names) - 1} more" if len(names) > 1 else "".join(names)
 
     def _text(self) -> str:
-        assumed = "\n".join([*map(one_line, self._caveats), assumed_line(self._request.inventory.system_bundle)])
         if not self._selected:
-            return "\n".join([self._failure.text(), assumed])
+            return "\n".join([self._failure.text(), *map(one_line, self._caveats)])
         lines = []
         for kind in self._kinds:
             members = sorted(
@@ -240,11 +263,7 @@ class Selection(Result, Drawable):
         lines.append(self._headline())
         if gone := self._uninstalled:
             lines.append(one_line(f"It uninstalls {listed(list(map(label, gone)), len(gone))}."))
-        if not self._selected.minimal:
-            lines.append("The selection is legal, but it is not proved that no bundle can go.")
-        elif not self.optimal:
-            lines.append("No bundle can go. The wiring is legal but not proved best; --exact searches to the end.")
-        return "\n".join([*lines, assumed])
+        return "\n".join(lines)
 
 
 def _written_version(each: Bundle) -> str:

@@ -10,7 +10,9 @@ HEALTHY = [manifest("fine.api", exports="fine;version=1"), manifest("fine.user",
 TWO_JSONS = [manifest("old", exports="json;version=1"), manifest("new", exports="json;version=2")]
 API = "api;version=1;uses:=json"
 FOR_MAC = [manifest("mac", Eclipse_PlatformFilter="(osgi.os=macosx)"), manifest("a", requires="mac")]
+REFUSED = "a 1.0.0 has a malformed manifest, which no framework would install"
 CASES = {
+    "malformed": ([manifest("a", imports="p,p")], [(f"{REFUSED}: Import-Package: p is imported twice", 4)]),
     "other-platform": (FOR_MAC, [("mac 1.0.0 is for another platform", 2)]),
     "needs-other-platform": (
         FOR_MAC,

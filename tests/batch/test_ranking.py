@@ -209,7 +209,7 @@ def test_debians_causes_are_all_given_and_its_top_three_are_confirmed(corpora, t
     debian = whywire.load(corpora / "debian", system=SYSTEM)
     report = debian.report().to_dict()
     unresolved = {bundle["bundle"] for bundle in report["bundles"] if not bundle["resolved"]}
-    assert len(unresolved) == 94
+    assert len(unresolved) == 95  # junit4.MF is malformed
     assert {cause["bundle"] for cause in report["causes"]} == unresolved
 
     providers = {

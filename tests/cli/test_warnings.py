@@ -69,10 +69,10 @@ def test_verbose_lists_every_warning(run, folder, command):
     assert (len(shown(err, folder)[0]), "--verbose" in err) == (10, False)
 
 
-@pytest.mark.parametrize("name", ["plain", "importer"])
-def test_a_bundle_that_is_not_found_comes_with_the_file_that_was_left_out(run, folder, name):
+@pytest.mark.parametrize(("name", "expected"), [("plain", 2), ("importer", 1)])
+def test_a_bundle_that_is_not_found_or_is_malformed_comes_with_its_file(run, folder, name, expected):
     status, _, err = run("why", name, folder)
-    assert (status, f"warning: {folder}/{name}" in err) == (2, True)
+    assert (status, f"warning: {folder}/{name}" in err) == (expected, True)
 
 
 def test_jars_inside_an_exploded_bundle_are_one_line_and_no_fault(run, tmp_path):

@@ -22,6 +22,10 @@ from whywire.reports.diagnosis.explanation import Explanation
 
 QUICK = [0, 1, 6, 15]  # 1 has pinned wires, and 15 the formal model and a large conflict set
 LONG = range(16)
+WITHOUT_A_FIX = {
+    "s15.b2@1.0.0",
+    "s15.b3@1.0.0",
+}  # a fragment that loses to its rival, and a conflict in the formal model
 over_seeds = pytest.mark.parametrize("seeds", quick_then_sweep(QUICK, LONG), ids=["quick", "long"])
 
 
@@ -53,8 +57,7 @@ def test_verdicts_causes_and_fixes_hold(seed):
         expected = NOT_TOGETHER if can_resolve(posed, bundle) else PINNED if can_resolve(unpinned, bundle) else NEVER
         assert diagnosis.verdict == in_bulk[bundle].verdict == expected
         assert bundle in best_wiring(supposing_fixed(posed, diagnosis.causes)).resolved
-        # A conflict may have no fix but to drop what the code needs.
-        assert diagnosis.fixes or any(cause.kind != "missing" for cause in diagnosis.causes), Explanation(diagnosis)
+        assert bool(diagnosis.fixes) != (bundle in WITHOUT_A_FIX), Explanation(diagnosis)
         for fix in (fix for fix in diagnosis.fixes if fix.resolves):
             after = best_wiring(applied(posed, fix.edits)).resolved & posed.facts.bundles.keys()
             assert after - wiring.resolved == {bundle, *fix.mends}
@@ -79,13 +82,9 @@ def test_each_conflict_set_cannot_hold_and_any_smaller_one_can(seeds):
                 for spared in (None, *needed):
                     excused = every - {("unwired", *each) for each in needed - {spared}}
                     holds = can_resolve(rest.supposing(excused=sorted(excused)), diagnosis.bundle, *cause.others)
-                    assert holds == (spared is not None) or attachments_matter(posed, cause), Explanation(diagnosis)
+                    assert holds == (spared is not None), Explanation(diagnosis)
                 sizes.add(len(needed))
     assert max(sizes) >= 3
-
-
-def attachments_matter(posed, cause):
-    return any(posed.facts.bundles[other].fragment for other in cause.others)
 
 
 @over_seeds

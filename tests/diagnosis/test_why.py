@@ -224,7 +224,7 @@ def test_a_name_that_is_no_bundle(load, typed, answer):
 
 def test_each_unresolved_bundle_of_debian_has_a_cause(corpora):
     repository = whywire.load(corpora / "debian", system=SYSTEM)
-    assert [bool(each.causes) for each in repository._diagnoses.values()] == [True] * 94
+    assert [bool(each.causes) for each in repository._diagnoses.values()] == [True] * 95
     why = repository.why("org.eclipse.core.runtime")
     assert why.causes.subject.tolist() == ["org.osgi.service.prefs"]
     assert len(str(why).splitlines()) <= 25

@@ -15,7 +15,7 @@ def diff(tmp_path):
 
     def run(old, new):
         found = whywire.load(write(tmp_path / "old", *old)).diff(whywire.load(write(tmp_path / "new", *new))).to_dict()
-        tables = {name: rows for name, rows in found.items() if isinstance(rows, list) and rows}
+        tables = {name: rows for name, rows in found.items() if isinstance(rows, list) and rows and name != "unchecked"}
         assert found["ok"] == ("newly_failing" not in tables)
         return {
             name: [tuple(value for key, value in row.items() if key not in ("file", "line")) for row in rows]
@@ -110,7 +110,7 @@ def test_the_command_has_status_1_only_for_a_new_failure(tmp_path, capsys):
     assert "| 2 | `` nothing exports a\\|b`c`[d]@team `` |" in run(good, bad, "--format", "markdown")[1]
     assert json.loads(run(good, bad, "--format", "json")[1]).keys() == {
         *("format_version", "ok", "newly_failing", "newly_resolving"),
-        *("added", "removed", "changed", "moved_wires", "lost_exports"),
+        *("added", "removed", "changed", "moved_wires", "lost_exports", "unchecked"),
     }
 
 

@@ -63,7 +63,8 @@ def test_a_maven_tree_lists_what_it_leaves_out(tmp_path):
         "g/spring.libd": "Library-SymbolicName: spring\n",
     }
     inventory = load_inventory([lay_out(tmp_path, files)])
-    assert (names(inventory), [library.text for library in inventory.libraries]) == (["a"], [files["g/spring.libd"]])
+    assert [(each.name, each.refused) for each in inventory.installed] == [("a", False), ("bad", True)]
+    assert [library.text for library in inventory.libraries] == [files["g/spring.libd"]]
     assert kinds(inventory) == [
         ("unsupported", "a-1-bin.zip"),
         ("not-a-bundle", "a-1-sources.jar"),

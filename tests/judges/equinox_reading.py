@@ -33,7 +33,7 @@ def _theirs(bundle):
 def _ours(path):
     collector = Collector(java=None)
     collector.add(str(path))
-    for bundle in collector.bundles:
+    for bundle in (each for each in collector.bundles if not each.refused):
         offered = [(c.namespace, _plain(c.attributes, str), c.directives) for c in bundle.capabilities]
         needed = [
             _requirement(r.namespace, r.directives, "malformed-filter" not in str(r.filter))

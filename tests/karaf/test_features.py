@@ -216,7 +216,8 @@ def test_a_jar_that_karaf_will_not_take_is_named_with_the_way_out(tmp_path):
     with pytest.warns(UserWarning, match="only through wrap:"):
         plain = select(tmp_path, "plain")
     assert (plain.ok, "mvn:g/a/1 is there, but cannot be installed: not a bundle" in str(plain)) == (False, True)
-    assert "Karaf will refuse mvn:g/b/1" in str(select(tmp_path, "old"))
+    old = select(tmp_path, "old")
+    assert (old.ok, "Karaf will refuse mvn:g/b/1" in str(old)) == (False, True)
 
 
 @pytest.mark.parametrize(
@@ -269,8 +270,8 @@ def test_wrap_leaves_a_bundle_as_it_is_unless_told_to_overwrite(tmp_path):
 def test_what_is_assumed_of_a_jar_without_classes_is_said(tmp_path):
     bare = {"META-INF/MANIFEST.MF": "Manifest-Version: 1.0\n"}
     assert wrapping(tmp_path, "", bare, "org.lib.api").to_dict()["caveats"] == [
-        "Not checked: the imports and exports of a jar for wrap:, whose classes are not at hand.",
-        "Assumed from its name: wrap:mvn:g/lib/1 exports org.lib.api.",
+        "Not checked: the imports and exports of some jars for wrap: are not known, as their classes are not at hand.",
+        "Not checked: it is assumed from its name that wrap:mvn:g/lib/1 exports org.lib.api.",
     ]
     assert causes(wrapping(tmp_path, "", bare, "org.library")) == [("missing-package", "org.library")]
 

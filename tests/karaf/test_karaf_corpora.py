@@ -71,3 +71,11 @@ def test_activemq_fails_for_want_of_its_three_jars(tmp_path):
         "mvn:org.apache.activemq/activemq-web-console/5.15.8/war",
         "mvn:org.scala-lang/scala-library/2.11.0",
     }
+
+
+@pytest.mark.sweep
+@pytest.mark.filterwarnings("ignore::UserWarning")
+def test_what_is_selected_from_activemq_is_legal_to_verify(tmp_path):
+    home = unpacked("activemq", tmp_path)
+    selection = whywire.select("feature:http", repo=home)
+    assert (selection.ok, whywire.load("feature:http", repo=home).verify(selection.to_dict()).ok) == (True, True)

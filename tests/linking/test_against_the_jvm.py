@@ -1,6 +1,8 @@
 """Each "links" and "does not link" is held to what happens when the code runs in Equinox."""
 
+import re
 from collections import Counter
+from pathlib import Path
 
 import libraries
 import pytest
@@ -68,3 +70,20 @@ def test_the_shortcut_changes_no_error(cases, monkeypatch):
 @pytest.mark.sweep
 def test_many_more_libraries(tmp_path):
     assert disagreements(*judged(range(36, 360), tmp_path)) == {}
+
+
+def test_the_known_classes_of_the_jdk_have_just_the_members_that_the_rules_list():
+    def rows(name):
+        text = (Path(__file__).parents[2] / "rules/linking/jdk.dl").read_text()
+        return [re.findall(r'"(.*?)"', line) for line in text.splitlines() if re.match(rf"\+ {name}\(", line)]
+
+    above, members = dict(rows("jdk_superclass")), rows("jdk_(static_)?member")
+
+    def inherited(name):
+        own = {member for owner, member, *_ in members if owner == name and not member.startswith("<init>")}
+        return own | inherited(above[name]) if name in above else own
+
+    known = {row[0] for row in (*rows("marker_interface"), *members)} | above.keys()
+    listed = {f"{name} has {member}" for name in known for member in inherited(name)}
+    listed |= {f"{name} extends {superclass}" for name, superclass in above.items()}
+    assert set(Judge("Inherited.java").run(*known).splitlines()) == listed

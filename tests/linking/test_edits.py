@@ -100,3 +100,66 @@ def test_only_the_bundles_that_the_edit_affects_are_read(tmp_path, recwarn):
     files = OLD | app("p.K", imports="p;version=2") | bundle_jar("apart", {"x/X.class": b"damaged"}, imports="p")
     assert judged(tmp_path, files, "app", imports="p") == ("checked", [])
     assert not recwarn
+
+
+def widened(folder, library, *uses, **headers):
+    files = bundle_jar("lib", library, exports="p" + headers.pop("directive", "")) | app(*uses, imports="p;version=2")
+    return judged(folder, files, "app", imports="p")
+
+
+@pytest.mark.parametrize(
+    ("parts", "inherited"),
+    [
+        ({"extends": "java.lang.Enum"}, "p.K.ordinal()I"),
+        ({"extends": "java.lang.Enum"}, "static p.K.valueOf(Ljava/lang/Class;Ljava/lang/String;)Ljava/lang/Enum;"),
+        ({"extends": "java.lang.Record"}, "p.K.hashCode()I"),
+        ({"extends": "java.lang.IllegalStateException"}, "p.K.getMessage()Ljava/lang/String;"),
+        ({"implements": ["java.io.Closeable"]}, "p.K.close()V"),
+    ],
+)
+def test_the_commonest_supertypes_of_the_jdk_have_their_members_and_no_others(tmp_path, parts, inherited):
+    library = cls("p.K", **parts)
+    assert widened(tmp_path, library, inherited) == ("checked", [])
+    for use, target in [("p.K.gone()V", "void p.K.gone()"), ("static p.K.GONE:I", "int p.K.GONE")]:
+        assert widened(tmp_path, library, use)[1] == [("a.A", target)]
+
+
+@pytest.mark.parametrize(
+    ("library", "more"),
+    [
+        (cls("p.K", extends="java.util.ArrayList"), {}),
+        (cls("p.K", implements=["java.util.List"]), {}),
+        (cls("p.K", "protected go()V"), {}),
+        (cls("p.K", "go()V"), {"directive": ";exclude:=K"}),
+    ],
+)
+def test_a_reference_that_is_not_resolved_to_a_known_member_is_unchecked(tmp_path, library, more):
+    assert widened(tmp_path, library, "p.K.go()V", **more) == ("unchecked", [])
+
+
+def test_a_subclass_may_use_a_protected_member(tmp_path):
+    files = bundle_jar("lib", cls("p.K", "protected go()V"), exports="p")
+    files |= bundle_jar("app", cls("a.A", extends="p.K", uses=["p.K.go()V"]), imports="p;version=2")
+    assert judged(tmp_path, files, "app", imports="p") == ("checked", [])
+
+
+def test_a_type_that_only_a_descriptor_names_may_be_needed(tmp_path):
+    files = bundle_jar("app", cls("a.A", "held:Lp/K;"), imports="p")
+    assert judged(tmp_path, files, "app", imports=f"p{OPTIONAL}") == ("unchecked", [])
+
+
+@pytest.mark.parametrize(
+    ("edit", "broken"),
+    [("lib", "void p.K.fresh()"), (f"lib;bundle-version=2{OPTIONAL}", "p.K")],
+    ids=["widen", "optional"],
+)
+@pytest.mark.parametrize(("passing", "exports"), [(";visibility:=reexport", ""), ("", "p")], ids=["reexport", "facade"])
+def test_a_break_reaches_whoever_gets_the_package_through_the_edited_bundle(tmp_path, edit, broken, passing, exports):
+    middle = bundle_jar("middle", cls("m.M"), requires=f"lib;bundle-version=2{passing}", exports=exports)
+    files = OLD | middle | app("p.K.fresh()V", requires="middle")
+    assert judged(tmp_path, files, "middle", requires=edit + passing, exports=exports)[1] == [("a.A", broken)]
+
+
+def test_a_bundle_that_is_installed_is_unchecked_if_its_own_code_does_not_link(tmp_path):
+    newcomer = bundle_jar("middle", cls("m.M", uses=["p.K.fresh()V"]), exports="m", imports="p")
+    assert judged(tmp_path, OLD | newcomer | app("m.M", imports="m"), install="middle@1.0.0") == ("unchecked", [])

@@ -92,7 +92,7 @@ def test_an_unknown_expression_is_named_and_not_evaluated(tmp_path):
     with pytest.warns(UserWarning, match="a 1.0.0 has a match expression"):
         answer = plan(tmp_path, "a", unit("a", matching("__import__('os').exit()")))
     assert answer.ok
-    assert "Not checked: a 1.0.0" in str(answer)
+    assert "a 1.0.0 has a match expression" in answer.unchecked.message.item()
 
 
 def test_the_jdk_is_a_unit_unless_java_is_given(tmp_path):

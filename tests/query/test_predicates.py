@@ -26,7 +26,7 @@ PROMISED = """
     broken_wire/6 classes_at_hand/1 holds_class/3 linkage_error/4 loads_class/3 refers_to/4 unimported_package/3
     broken_descriptor/4 component/3 component_lacks/2 component_location/3
     component_lacks_configuration/2 component_provides/2
-    component_references/3 component_state/2 component_target/3 component_waits_for/2
+    component_references/3 component_state/2 component_target/3 component_waits_for/2 could_depend_on/2
 """
 models = pytest.mark.parametrize("model", ["osgi", "formal"])
 

@@ -127,7 +127,7 @@ def test_the_rows_of_a_users_table_are_cited(repository):
 
 
 def test_a_goal_that_has_answers_needs_no_reasons(repository):
-    assert repository.why_not("depends_on(B, A)").to_dict() == {"answers": 3, "reasons": []}
+    assert repository.why_not("depends_on(B, A)").to_dict() == {"answers": 3, "reasons": [], "unchecked": []}
     assert str(repository.explain('resolved("b@1")')).startswith("yes\n  resolved(")
 
 

@@ -66,8 +66,7 @@ def test_the_wiring_is_legal_and_no_bundle_can_be_added(hinder, seeds, monkeypat
     for seed, posed, wiring in zip(seeds, problems, wirings, strict=True):
         assert violations(posed, wiring) == set(), seed
         more = best_wiring(posed._replace(pinned=wiring))
-        # Pinned bundles are allowed Equinox's exceptions for fragments, which the search itself never uses.
-        assert more.resolved == wiring.resolved or violations(posed, more), seed
+        assert more.resolved == wiring.resolved, seed
 
 
 @pytest.mark.parametrize("hinder", [run_out_of_steps, go_in_stages])

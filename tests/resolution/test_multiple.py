@@ -76,7 +76,7 @@ def test_the_wiring_is_legal_and_no_bundle_or_wire_can_be_added(seeds, always_la
         found = posed.derive("newer_version", "unattached", wiring=wiring)
         detached = {fragment for fragment, _ in found["unattached"]} & wiring.resolved
         outdated = {old for new, old in found["newer_version"] if new in detached}
-        assert more.resolved - outdated <= wiring.resolved or violations(posed, more), seed
+        assert more.resolved - outdated <= wiring.resolved, seed
         for wire in posed.derive("unwired_option", wiring=wiring)["unwired_option"]:
             grown = wiring._replace(wires=wiring.wires | {wire})
             assert violations(posed, grown) or posed.derive("ambiguous", wiring=grown)["ambiguous"], (seed, wire)

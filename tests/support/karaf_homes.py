@@ -1,5 +1,7 @@
 """Small Karaf homes and features files."""
 
+import random
+
 from input_files import lay_out, zipped
 from manifests import manifest
 
@@ -45,3 +47,35 @@ def chosen(selection, key="bundles"):
     assert selection.ok, str(selection)
     found = selection.to_dict()[key][key == "bundles" :]
     return sorted(f"{each['name']}@{each['version']}".removesuffix(".0.0").removesuffix("@1") for each in found)
+
+
+def random_features(seed, folder):
+    """features.xml and its manifests: five features, some in two versions, with every way of nesting one in another."""
+    chance, names, elements, files = random.Random(seed), [f"f{number}" for number in range(5)], [], {}
+    flags = ["", "", ' prerequisite="true"', ' prerequisite="true"', ' dependency="true"']
+
+    def bundle(name, version, flag=""):
+        exports = [
+            f"p{n};version={version}" + ";uses:=p0" * (n > 0) for n in chance.sample(range(3), chance.choice([0, 1, 2]))
+        ]
+        imports = [
+            f"p{n}" + chance.choice(["", "", ';version="[1,2)"'])
+            for n in chance.sample(range(3), chance.choice([0, 0, 1]))
+        ]
+        files[f"{name}-{version}.mf"] = manifest(name, version, exports=",".join(exports), imports=",".join(imports))
+        return f"<bundle{flag}>{name}-{version}.mf</bundle>"
+
+    for index, name in enumerate(names):
+        for version in "12"[: chance.choice([1, 1, 2])]:
+            parts = [
+                f"<feature{chance.choice(flags)}>{each}</feature>" for each in names[:index] if chance.random() < 0.35
+            ]
+            parts.append(bundle(f"{name}.main", version))
+            if chance.random() < 0.3:
+                parts.append(bundle(f"{name}.extra", version, ' dependency="true"'))
+            if index and chance.random() < 0.3:
+                condition = f"<condition>{chance.choice(names[:index])}</condition>"
+                parts.append(f"<conditional>{condition}{bundle(f'{name}.bridge', version)}</conditional>")
+            elements.append(feature(name, *parts, version=version))
+    lay_out(folder, {"features.xml": features(*elements), **files})
+    return names

@@ -71,7 +71,7 @@ def site(folder, *units, before=""):
     return folder
 
 
-def random_units(seed, prefix=""):
+def random_units(seed, prefix="", modest=0.12, optional=0.15):
     """A dozen units with rival versions, filters, conflicts, and requirements that are optional or not greedy."""
     chance = random.Random(seed)
     names = [f"{prefix}u{number}" for number in range(7)]
@@ -84,7 +84,7 @@ def random_units(seed, prefix=""):
             return needs(f"{prefix}p{chance.randrange(2)}", namespace="java.package")
         range_ = chance.choice(["0.0.0", "0.0.0", "[1.0.0,2.0.0)", "2.0.0"])
         when = chance.choice([""] * 8 + ["(osgi.os=win32)", "(osgi.os=linux)"])
-        return needs(name, range_, when=when, optional=chance.random() < 0.15, greedy=chance.random() > 0.12)
+        return needs(name, range_, when=when, optional=chance.random() < optional, greedy=chance.random() > modest)
 
     for name in names:
         for version in ["1.0.0", "2.0.0"][: chance.choice([1, 2, 2])]:

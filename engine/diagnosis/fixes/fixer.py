@@ -94,8 +94,9 @@ class Fixer:
         )
         touched = [edit.bundle for edit in edits if edit.requirements]
         if not is_beyond_linking and (linkage := self._code.linkage(outcome, touched, self._callers)):
-            is_checked = linkage.checked and not any(edit.supposed for edit in edits)
-            fix = fix._replace(checked=is_checked, broken=linkage.broken, rejected=bool(linkage.broken))
+            fix = fix._replace(broken=linkage.broken, rejected=bool(linkage.broken))
+            if not any(edit.supposed for edit in edits):
+                fix = fix._replace(checked=linkage.checked, doubts=linkage.doubts)
         return fix if fix.rejected else fix._replace(detours=detours(outcome, self._bundle))
 
     def _candidates(self, groups: list[tuple[Cause, list[Plan]]]) -> list[tuple[Plan, list[tuple[Cause, Plan]]]]:

@@ -74,6 +74,8 @@ class _Missing:
         facts, namespace = self._facts, self._first.namespace
         if excludes_platform(facts, [self._key]):  # it is as its author meant, and `why` names the --platform
             return
+        if self._first.obstacle:  # no provider could meet it
+            return
         if corrections := list(self._corrections()):
             yield Plan("correction", tuple(corrections))
         elif "remove" in self._kinds:

@@ -1,0 +1,26 @@
+"""What a diagnosis leaves open."""
+
+from collections.abc import Iterable, Iterator
+
+from ...facts.model import Notice
+from ...facts.notices import unchecked
+from ..resolution.unproved import out_of_time
+from .model import Diagnosis
+
+
+def left_open(diagnosis: Diagnosis) -> Iterator[Notice]:
+    if diagnosis.out_of_time:
+        yield out_of_time("This much is true, but there may be more causes and fixes")
+    elif diagnosis.first_only:
+        yield from first_causes([diagnosis])
+    elif any(cause.unproved for cause in diagnosis.causes):
+        yield unchecked(
+            "not-optimal", "that is so in the wiring that was found, and other wires may let it in", "--exact finds out"
+        )
+    yield from (doubt for fix in diagnosis.fixes for doubt in fix.doubts)
+
+
+def first_causes(diagnoses: Iterable[Diagnosis]) -> list[Notice]:
+    keys = [each.bundle for each in diagnoses if each.first_only]
+    what = f"no conflict was looked for behind the first causes of {len(keys):,} failure{'s' * (len(keys) > 1)}"
+    return [unchecked("first-cause", what, "`whywire why` looks for every cause of one", bundles=keys)] if keys else []

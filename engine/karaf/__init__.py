@@ -1,1 +1,0 @@
-"""Where Karaf needs more than one selection."""
