@@ -92,7 +92,7 @@ class Difference(Result):
         elif keys := [key for key in comparison.new.bundles if (key,) in comparison.found["still_fails"]]:
             what = f"some {self._noun}s fail on both sides, so a new fault in them would not show"
             remedy = (
-                "--repo takes no part in a diff: put those bundles on both sides"
+                "--repo takes no part in a diff: join those bundles to each side with `whywire facts`"
                 if self._unused_repo
                 else "make them resolve on the old side"
             )

@@ -44,6 +44,7 @@ def test_what_is_listed_is_installed_and_the_rest_is_available(tmp_path, named):
     assert [(each.kind, each.message[:26]) for each in inventory.notices] == [("read-as", "read as an Eclipse product")]
 
 
+@pytest.mark.filterwarnings("ignore:.*damaged class file")
 def test_plugins_alone_is_a_plain_folder_and_a_product_as_a_repo_offers_every_jar(tmp_path):
     lay_out(tmp_path, PRODUCT | {"other/config.ini": "[section]\n", "other/a.jar": jar()})
     assert not whywire.load(tmp_path).why("app").resolved
@@ -52,6 +53,7 @@ def test_plugins_alone_is_a_plain_folder_and_a_product_as_a_repo_offers_every_ja
     assert (inventory.notices, len(inventory.available.besides(()))) == ((), 4)
 
 
+@pytest.mark.filterwarnings("ignore:.*damaged class file")
 def test_a_listed_file_that_is_missing_is_a_cause(tmp_path):
     repository = whywire.load(lay_out(tmp_path, {key: each for key, each in PRODUCT.items() if "my lib" not in key}))
     why = repository.why("boot")

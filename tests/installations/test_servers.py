@@ -52,6 +52,7 @@ def exports(inventory):
 
 
 @pytest.mark.parametrize("folder", [".", "felix-cache", "crx-quickstart/launchpad/felix"])
+@pytest.mark.filterwarnings("ignore:.*damaged class file")
 def test_only_the_newest_revision_of_what_is_not_uninstalled_counts(tmp_path, folder):
     repository = whywire.load(lay_out(tmp_path, under(folder, CACHE | {"bundle0/last.java.version": "11\n"})))
     assert repository.resolve().bundles.bundle.tolist() == [
