@@ -6,7 +6,8 @@ if TYPE_CHECKING:
     from .facts.errors import InputError, OutOfTime, WhywireError
     from .kernel import Kernel
     from .log import explain_log
-    from .repository import Repository, load
+    from .opening import load
+    from .repository import Repository
     from .selection import select
 
 __version__ = "0.1.0"
@@ -29,7 +30,7 @@ _HOMES = {
     "Repository": ".repository",
     "WhywireError": ".facts.errors",
     "explain_log": ".log",
-    "load": ".repository",
+    "load": ".opening",
     "report_each": ".batch.each",
     "select": ".selection",
 }

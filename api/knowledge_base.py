@@ -5,7 +5,7 @@ The functions after the class are for whywire's own commands. As methods they wo
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Mapping
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING, Any
 
 from .engine.clock import time_limit
 from .facts.errors import WhywireError
@@ -15,7 +15,7 @@ from .facts.notices import Notify, refuse_left_out
 from .facts.options import LoadOptions
 from .facts.stored.rule_files import read_rules
 from .reports import unchecked
-from .reports.result import Result, resting_on, unchecked_in
+from .reports.result import AnyResult, Result, resting_on, unchecked_in
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -31,7 +31,6 @@ if TYPE_CHECKING:
     from .reports.query.why_not import WhyNot
 
 Facts = Mapping[str, Any] | None  # DataFrames or paths, by the names of their predicates
-_Result = TypeVar("_Result", bound=Result)
 
 
 class KnowledgeBase(ABC):
@@ -141,7 +140,7 @@ def _frame(result: Result, frame: "pd.DataFrame") -> "pd.DataFrame":
     return frame
 
 
-def answer_of(source: KnowledgeBase, result: _Result, further: Iterable[Notice] = ()) -> _Result:
+def answer_of(source: KnowledgeBase, result: AnyResult, further: Iterable[Notice] = ()) -> AnyResult:
     """With what went unexamined in the inputs."""
     return resting_on(result, [*source._of_the_inputs, *further], source._options.require_complete)
 
@@ -180,7 +179,7 @@ def components_of(
     tell: Callable[[Iterable[Notice]], None] = lambda notices: None,
 ) -> "Components":
     from .engine.components.causes import Judgement
-    from .engine.resolution.unproved import not_optimal
+    from .engine.resolution.unproved import unless_optimal
     from .reports.components.components import Components
 
     notices: list[Notice] = []
@@ -189,7 +188,7 @@ def components_of(
     if strict:
         refuse_left_out(notices)
     tell(notices)
-    return answer_of(source, result, [] if judgement.facts.wiring.optimal else [not_optimal()])
+    return answer_of(source, result, unless_optimal(judgement.facts.wiring.optimal))
 
 
 def report_on(source: KnowledgeBase, options: "ReportOptions") -> "Report":

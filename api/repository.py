@@ -3,36 +3,31 @@
 import os
 from collections.abc import Iterable, Mapping
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, NoReturn, TypeVar
+from typing import TYPE_CHECKING, Any
 
-from .engine.clock import no_time_limit, progress, time_limit
-from .engine.datalog.evaluation import check_engine
+from .engine.clock import no_time_limit, time_limit
 from .engine.resolution.known import KnownWiring
 from .engine.resolution.problem import Problem, Wiring
 from .engine.resolution.resolving import best_wiring
-from .engine.resolution.unproved import not_optimal
-from .engine.rulebook import check_model
-from .facts.components.sources import configuration_sources
+from .engine.resolution.unproved import unless_optimal
 from .facts.errors import InputError, OutOfTime, WhywireError
 from .facts.formats import is_saved_state
 from .facts.installations.model import WIRED_DYNAMICALLY, SavedWiring
 from .facts.io.files import StrPath, StrPaths, canonical
-from .facts.loading import Inventory, load_inventory, repo_paths, unexamined_in
+from .facts.loading import Inventory, load_inventory, unexamined_in
 from .facts.location import Location
 from .facts.lookup import find_bundles
 from .facts.model import Bundle, Notice
 from .facts.notices import Notify, warn
 from .facts.options import LoadOptions
-from .facts.p2.recognising import is_site
 from .facts.relations import BundleFacts
-from .facts.selection.roots import root_kind
 from .facts.stored.rule_files import read_rules
 from .facts.stored.wiring import WiringFile, parse_wiring, read_wiring
 from .facts.what_if import adding, removing
 from .knowledge_base import Facts, KnowledgeBase, answer_of, knowledge_in, read_facts
 from .reports.notices import bearing_on, notices_table
 from .reports.resolution.resolution import Resolution
-from .reports.result import Result, resting_on
+from .reports.result import AnyResult, resting_on
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -52,38 +47,12 @@ if TYPE_CHECKING:
 Paths = StrPath | Iterable[StrPath] | Mapping[str, Any]
 WiringSource = StrPath | Resolution | Mapping[str, Any]
 DEFAULT_LIMIT = 100
-_Result = TypeVar("_Result", bound=Result)
-
-
-def load(
-    paths: Paths,
-    *,
-    system: StrPath | None = None,
-    java: int | None = None,
-    model: str = "osgi",
-    engine: str = "auto",
-    strict: bool = False,
-    platform: str | None = None,
-    system_packages: str | Iterable[str] = (),
-    system_capabilities: str | Iterable[str] = (),
-    effective: str | Iterable[str] = (),
-    repo: StrPaths = (),
-    exact: bool = False,
-    hints: StrPaths = (),
-    clean: bool = False,
-    configurations: StrPaths = (),
-    define: Mapping[str, str] | None = None,
-    require_complete: bool = False,
-) -> "Repository":
-    """Read jars, manifests, folders, archives, repository indexes or fact tables. See docs/inputs.md.
-
-    If a path is a root, such as a .bndrun file or `bundle:NAME`, the bundles are those that `select` gives.
-    """
-    return open_repository(paths, LoadOptions.among(locals()), configurations)
 
 
 class Repository(KnowledgeBase):
     """Made by `load`, and never changed. Each `timeout` is in seconds, and raises OutOfTime."""
+
+    _is_site = False
 
     def __init__(self, inventory: Inventory, options: LoadOptions, selected: "Selected | None" = None) -> None:
         self._selected = selected
@@ -190,16 +159,18 @@ class Repository(KnowledgeBase):
         from .engine.diff.comparison import compare
         from .reports.diff.difference import Difference
 
-        if isinstance(self, _Site) != isinstance(new, _Site):
+        if self._is_site != new._is_site:
             raise WhywireError("a p2 site can be compared only with another; name the content.jar of each")
         with time_limit(timeout):
-            known = new._known_causes() if isinstance(new, _Site) else None
+            known = new._diagnoses if new._is_site else None
             comparison = compare(self._problem, self._wiring, new._problem, new._wiring, known)
         # --repo takes part only where there are roots, or a site.
-        is_idle = bool(new._options.repo) and not (new._inventory.roots or isinstance(new, _Site))
+        unused_repo = bool(new._options.repo) and not (new._inventory.roots or new._is_site)
         notices = [*self._of_the_inputs, *self._of_the_search, *new._of_the_inputs, *new._of_the_search]
         return resting_on(
-            Difference(comparison, is_idle), notices, self._options.require_complete or new._options.require_complete
+            Difference(comparison, unused_repo),
+            notices,
+            self._options.require_complete or new._options.require_complete,
         )
 
     def load_into_pydatalog(self, rules: StrPaths = (), *, prefix: str = "", facts: Facts = None) -> None:
@@ -231,7 +202,7 @@ class Repository(KnowledgeBase):
 
     @property
     def _of_the_search(self) -> list[Notice]:
-        return [] if self._best_wiring.optimal else [not_optimal()]
+        return unless_optimal(self._best_wiring.optimal)
 
     @cached_property
     def _of_the_java(self) -> list[Notice]:
@@ -241,7 +212,7 @@ class Repository(KnowledgeBase):
 
         return better_java(self._problem, self._best_wiring, self._inventory.environment)
 
-    def _about_some(self, result: _Result, further: Iterable[Notice] = ()) -> _Result:
+    def _about_some(self, result: AnyResult, further: Iterable[Notice] = ()) -> AnyResult:
         """For an answer that is about some of the bundles only."""
         notices = bearing_on(result.to_dict, [*self._of_the_inputs, *further], self._inventory.bundles)
         return resting_on(result, notices, self._options.require_complete)
@@ -308,51 +279,6 @@ class Repository(KnowledgeBase):
         return wiring
 
 
-class _Site(Repository):
-    """p2 sites. Each unit stands for a bundle, and resolves if it can be installed alone. See docs/p2.md."""
-
-    def __init__(self, paths: list[str], options: LoadOptions) -> None:
-        from .engine.p2.site import Site
-        from .facts.p2.reading import read_sites
-
-        question, inventory = read_sites(paths, options)
-        super().__init__(inventory, options)
-        self._site = Site(question, self._problem, options)
-
-    def why(self, bundle: str, *, fixes: bool = True, timeout: float | None = None) -> "Explanation":
-        from .reports.diagnosis.explanation import Explanation
-
-        with time_limit(timeout):
-            return self._about_some(Explanation(self._site.diagnosis(bundles_named(self, bundle)[0]), False, ()))
-
-    def _refused(self, *_: Any, **__: Any) -> NoReturn:
-        raise WhywireError("the units of a p2 site are never all installed together; ask about a plan, with unit:ID")
-
-    verify = wirings = order = what_if = _components = _refused
-
-    def _report(self, options: "ReportOptions") -> "Report":
-        from .batch.report import site_report
-
-        return site_report(self._problem, self._site, self._knowledge, self._inventory.notices, options)
-
-    def _known_causes(self) -> "dict[str, Diagnosis]":
-        return self._site.diagnoses
-
-    @cached_property
-    def _of_the_java(self) -> list[Notice]:
-        return []  # the site's own units stand for it, unless the user names one
-
-    @cached_property
-    def _knowledge(self) -> "Knowledge":
-        from .query import repository_knowledge
-
-        return self._site.knowledge(repository_knowledge(self._problem, lambda: self._wiring, self._known_causes))
-
-    @cached_property
-    def _best_wiring(self) -> Wiring:
-        return self._site.wiring
-
-
 # The functions from here on are for whywire's own commands. As methods they would be public.
 def known_resolution(repository: Repository) -> Resolution | None:
     """Of the legal wiring that is known so far. Another thread may ask while the search goes on."""
@@ -362,34 +288,13 @@ def known_resolution(repository: Repository) -> Resolution | None:
     return answer_of(repository, Resolution(repository._problem, wiring, repository.system, out_of_time=True))
 
 
-def open_repository(
-    paths: Paths, options: LoadOptions, configurations: StrPaths = (), judging: bool = False
-) -> Repository:
-    """For `judging`, see `load_inventory`."""
-    check_model(options.model)
-    check_engine(options.engine)
-    progress("reading")
-    each: list[Any] = [paths] if isinstance(paths, str | os.PathLike | Mapping) else list(paths)
-    installed = [path for path in each if not isinstance(path, Mapping) and not root_kind(path)]
-    if each and all(map(is_site, each)):
-        return _Site([*map(os.fspath, each), *repo_paths(options)], options)
-    sources = configuration_sources(installed, configurations)
-    if any(map(root_kind, each)):
-        from .engine.selection.installing import as_installed
-        from .facts.selection.reading import read_request
-
-        inventory, selected = as_installed(read_request(map(os.fspath, each), options), options)
-        return Repository(inventory._replace(configurations=sources), options, selected)
-    return Repository(load_inventory(each, options, judging=judging)._replace(configurations=sources), options)
-
-
 def inventory_of(repository: Repository) -> Inventory:
     return repository._inventory
 
 
 def bundles_named(repository: Repository, typed: str) -> list[str]:
     facts = repository._problem.facts
-    if isinstance(repository, _Site):
+    if repository._is_site:
         typed = "unit:" + typed.strip().removeprefix("unit:").replace("/", "@")
     if repository._selected and (name := typed.partition("@")[0]) not in facts.versions:
         available = repository._inventory.available.besides(())
@@ -410,7 +315,7 @@ def _with_imports_expanded(inventory: Inventory, engine: str) -> tuple[Inventory
 
 def _saved_in(path: str) -> WiringFile:
     """By name, to be held to other bundles than the saved ones. A wiring file has no wires of dynamic imports."""
-    state = open_repository(path, LoadOptions())
+    state = Repository(load_inventory([path]), LoadOptions())
     if not (recorded := state._problem.recorded):
         raise InputError(
             "holds no saved wires: only Equinox saves them, and not while a refresh is due", Location(path)

@@ -21,13 +21,13 @@ from .facts.errors import WhywireError
 from .facts.io.files import StrPath, StrPaths, each_path
 from .facts.stored.rule_files import read_rules
 from .knowledge_base import Facts, KnowledgeBase, answers_to, knowledge_in, read_facts
+from .opening import load
 from .reports import unchecked
 from .reports.audit.audit import Audit
 from .reports.english import counted, printable
 from .reports.query.answers import QueryResult
 from .reports.query.why_not import WhyNot
 from .reports.result import Result, resting_on, unchecked_in
-from .repository import load
 
 __all__ = ["assert_audit_passes", "assert_check_finds", "assert_no_answers"]
 _MOST_PROOFS = 10

@@ -8,9 +8,10 @@ from ..engine.datalog.evaluation import ENGINES
 from ..facts.errors import WhywireError
 from ..facts.options import LoadOptions
 from ..knowledge_base import KnowledgeBase
+from ..opening import open_repository
 from ..reports.english import listed
 from ..reports.environment.assumed import assumed_line
-from ..repository import Repository, bundles_named, inventory_of, open_repository
+from ..repository import Repository, bundles_named, inventory_of
 from ..rules import MODELS
 from .console import Console
 

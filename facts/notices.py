@@ -51,9 +51,17 @@ def as_saved(message: str, location: Location) -> Notice:
     return Notice("as-saved", message, location)
 
 
-def unchecked(kind: str, what: str, remedy: str, location: Location = _NOWHERE, bundles: Iterable[str] = ()) -> Notice:
+def unchecked(
+    kind: str,
+    what: str,
+    remedy: str,
+    location: Location = _NOWHERE,
+    bundles: Iterable[str] = (),
+    *,
+    skipped: bool = False,
+) -> Notice:
     """`what` was skipped, guessed or cut short, and `remedy` would let it be checked. See docs/unchecked.md."""
-    return Notice(kind, what, location, unchecked=True, remedy=remedy, bundles=tuple(bundles))
+    return Notice(kind, what, location, skipped, unchecked=True, remedy=remedy, bundles=tuple(bundles))
 
 
 def read_as_meant(message: str, location: Location, remedy: str = "") -> Notice:

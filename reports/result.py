@@ -29,7 +29,7 @@ class Result(ABC):
         """Whether nothing is wrong in what was examined."""
 
     @abstractmethod
-    def _data(self) -> dict[str, Any]: ...
+    def _data(self) -> Any: ...
 
     @abstractmethod
     def _main_table(self) -> Table: ...
@@ -98,10 +98,10 @@ class Result(ABC):
         return f"<p>{escape(printable(self._full_headline()))}</p>{notes and f'<ul>{notes}</ul>'}{table}"
 
 
-_Result = TypeVar("_Result", bound=Result)
+AnyResult = TypeVar("AnyResult", bound=Result)
 
 
-def resting_on(result: _Result, notices: Iterable[Notice], require_complete: bool = False) -> _Result:
+def resting_on(result: AnyResult, notices: Iterable[Notice], require_complete: bool = False) -> AnyResult:
     """Gives a new answer the notices of the work that led to it, such as reading the inputs."""
     result._rests_on = [*result._rests_on, *notices]
     result._require_complete |= require_complete

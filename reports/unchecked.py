@@ -41,9 +41,8 @@ def bundles_in(entries: Iterable[Notice]) -> set[str]:
 def summary(entries: Sequence[Notice], noun: str = "bundle") -> str:
     """Such as `32 bundles and 1 other thing could not be checked`."""
     bundles, others = len(bundles_in(entries)), sum(not bundles_in([each]) for each in entries)
-    parts = [counted(bundles, noun)] * bool(bundles) + [counted(others, "other " * bool(bundles) + "thing")] * bool(
-        others
-    )
+    counts = [(bundles, noun), (others, "other thing" if bundles else "thing")]
+    parts = [counted(count, word) for count, word in counts if count]
     return f"{listed(parts)} could not be checked"
 
 
@@ -62,7 +61,7 @@ def leading(entries: Sequence[Notice]) -> list[Notice]:
 
 def overview(entries: Sequence[Notice], noun: str = "bundle") -> dict[str, Any]:
     """For the templates."""
-    shown = sorted(entries, key=lambda each: each not in leading(entries))[:_MOST_IN_WORDS]
+    shown = list(dict.fromkeys([*leading(entries), *entries]))[:_MOST_IN_WORDS]
     return {
         "unchecked": list(map(line, shown)),
         "unchecked_summary": summary(entries, noun),

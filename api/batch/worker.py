@@ -9,9 +9,9 @@ import threading
 from ..engine.clock import time_limit
 from ..facts.errors import OutOfTime, WhywireError
 from ..knowledge_base import report_on
+from ..opening import open_repository
 from ..reports.batch.formats import check_formats, report_files
 from ..reports.batch.summary import FAILED, Digest, crashed, digest
-from ..repository import open_repository
 from .job import Done, Job, out_of_time
 
 

@@ -114,9 +114,8 @@ def _changes(old: _Side, new: _Side, spaces: dict[str, list[str]]) -> dict[str, 
                 packages = _packages_of(old.facts, old.facts.requirements[was])
                 given["lost_package"] += [(host, package) for package in packages or ()]
                 given["lost_unknown_bundle"] += [(host,)] * (packages is None)
-                given["lost_reexport"] += [(host,)] * (
-                    old.facts.requirements[was].directives.get("visibility") == "reexport"
-                )
+                if old.facts.requirements[was].directives.get("visibility") == "reexport":
+                    given["lost_reexport"].append((host,))
     return given
 
 

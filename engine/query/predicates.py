@@ -20,7 +20,7 @@ from ..diagnosis.model import Cause, Diagnosis
 from ..diagnosis.unexamined import first_causes
 from ..environment.platforms import excludes_platform, viable_on
 from ..resolution.problem import Problem, Wiring
-from ..resolution.unproved import not_optimal
+from ..resolution.unproved import unless_optimal
 from .knowledge import Knowledge, public_predicates
 
 if TYPE_CHECKING:
@@ -89,7 +89,7 @@ def knowledge_of(
         return [*(key for step in steps for key in (step.requirement, step.capability)), cause.subject]
 
     def of_the_search() -> list[Notice]:
-        return [] if wiring().optimal else [not_optimal()]
+        return unless_optimal(wiring().optimal)
 
     def of_the_wires() -> list[Notice]:
         keys = [key for key in problem.facts.bundles if key not in wiring().resolved]

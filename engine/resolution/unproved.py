@@ -4,10 +4,9 @@ from ...facts.model import Notice
 from ...facts.notices import unchecked
 
 
-def not_optimal(better: str = "a better one") -> Notice:
-    return unchecked(
-        "not-optimal", f"the wiring is legal but not proved best: {better} may exist", "--exact searches to the end"
-    )
+def unless_optimal(is_optimal: bool, better: str = "a better one") -> list[Notice]:
+    what = f"the wiring is legal but not proved best: {better} may exist"
+    return [] if is_optimal else [unchecked("not-optimal", what, "--exact searches to the end")]
 
 
 def out_of_time(what: str) -> Notice:

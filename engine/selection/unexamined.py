@@ -43,8 +43,9 @@ def _of(selected: Selected) -> Iterator[Notice]:
         if any(each.name.lower() in ("import-bundle", "import-library") for each in bundle.headers):
             what = "Import-Bundle and Import-Library bring nothing into a selection"
             yield unchecked("import-bundle", what, "ask `whywire deploy`, which follows them", bundles=[key])
-    for _, key, _, capability in sorted(selected.wiring.wires):
-        needed, kinds = facts.requirements[key], [facts.bundles[declarer(each)].kind for each in (key, capability)]
-        if kinds == [BUNDLES, "feature"] and needed.namespace != IDENTITY and not (needed.deferred or needed.optional):
+    to_features = (wire for wire in selected.wiring.wires if facts.bundles[declarer(wire[3])].kind == "feature")
+    for _, key, _, _ in sorted(to_features):
+        needed, kind = facts.requirements[key], facts.bundles[declarer(key)].kind
+        if kind == BUNDLES and needed.namespace != IDENTITY and not (needed.deferred or needed.optional):
             what = "a feature's <capability> meets a bundle's requirement, but the framework will not see it"
             yield unchecked("feature-capability", what, "have a bundle provide it", bundles=[declarer(key)])

@@ -99,9 +99,7 @@ def profiled_release(location: Location) -> int | None:
 
 
 def _environments(java: int) -> list[dict[str, Attribute]]:
-    versions = [Version(1, minor) for minor in range(min(java, 8) + 1)] + [
-        Version(major) for major in range(9, java + 1)
-    ]
+    versions = [Version(1, release) if release <= 8 else Version(release) for release in range(java + 1)]
     compact = {f"JavaSE/compact{size}": versions[8:] for size in (1, 2, 3)}
     named = {"OSGi/Minimum": versions[:3], "JRE": versions[:2], "JavaSE": versions, **compact}
     return [{ENVIRONMENT: name, "version": [*offered]} for name, offered in named.items() if offered]

@@ -58,6 +58,6 @@ def labelled(bundle: Bundle, text: str) -> Bundle:
 def missing_bundle(name: str, version: Version, path: str, listed_at: Location, notify: Notify) -> Bundle:
     """It stands in for one whose file is gone and never resolves, so that the missing file is a cause."""
     message = f"{name} {version} is listed here, but its file {path} is missing, so what it exports is not known"
-    notify(unchecked("missing-file", message, "restore it", listed_at)._replace(skipped=True))
+    notify(unchecked("missing-file", message, "restore it", listed_at, skipped=True))
     file = Requirement(LISTED_FILE, {"filter": f"({LISTED_FILE}={escape(path)})"}, listed_at)
     return Bundle(name, version, identity_capabilities(name, version, listed_at), (file,), listed_at)

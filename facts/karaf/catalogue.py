@@ -144,15 +144,12 @@ class Catalogue:
             message = (
                 f"the feature {feature.name} {feature.version} differs from that in {kept.location}, which is used"
             )
-            self.notices.append(
-                unchecked("duplicate", message, "take out the one that is stale", feature.location)._replace(
-                    skipped=True
-                )
-            )
+            remedy = "take out the one that is stale"
+            self.notices.append(unchecked("duplicate", message, remedy, feature.location, skipped=True))
 
     def _not_here(self, what: str, entry: Entry) -> None:
         message = f"the {what} {entry.text} is not here, and nothing is downloaded; give a local copy with --repo"
-        self.notices.append(unchecked("missing-file", message, "", entry.location)._replace(skipped=True))
+        self.notices.append(unchecked("missing-file", message, "", entry.location, skipped=True))
 
 
 def _entry(file: File) -> Entry:

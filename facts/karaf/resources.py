@@ -147,8 +147,7 @@ class Resources:
             if not (bundle := artifact.bundle):
                 if not artifact.exists and feature.key not in self.certain:
                     message = f"{artifact.url} is not here, so the feature {feature.name} cannot be selected"
-                    notice = unchecked("missing-file", message, _GIVE_A_TREE, entry.location)
-                    self.notices.append(notice._replace(skipped=True))
+                    self.notices.append(unchecked("missing-file", message, _GIVE_A_TREE, entry.location, skipped=True))
                 yield file_requirement(artifact, entry.location)
                 continue
             if not artifact.derived and _is_too_old(bundle):

@@ -10,13 +10,8 @@ from ..notices import unchecked
 _OF_CLASSES = (
     *("NoClassDefFoundError", "NoSuchMethodError", "NoSuchFieldError", "AbstractMethodError", "IllegalAccessError"),
     *("IncompatibleClassChangeError", "UnsupportedClassVersionError", "InstantiationError", "VerifyError"),
-    *(
-        "LinkageError",
-        "UnsatisfiedLinkError",
-        "ServiceConfigurationError",
-        "ClassNotFoundException",
-        "ClassCastException",
-    ),
+    *("LinkageError", "UnsatisfiedLinkError", "ServiceConfigurationError"),
+    *("ClassNotFoundException", "ClassCastException"),
 )
 # It starts with a literal and looks back, since any other pattern takes several times as long over a large log.
 _CLASS_ERROR = re.compile(f"E(?:rror|xception)(?:{'|'.join(f'(?<=({name}))' for name in _OF_CLASSES)})")

@@ -52,9 +52,7 @@ def _target(target: Element, notify: Notify) -> Definition:
     for location in _within(target, "locations", "location"):
         if (type_ := location.attributes.get("type", "")) != "InstallableUnit":
             cause = f'a location of the type "{type_}" is not read, and units may need what it holds'
-            notify(
-                unchecked(UNREAD, cause, "give it as a p2 site with --repo", location.location)._replace(skipped=True)
-            )
+            notify(unchecked(UNREAD, cause, "give it as a p2 site with --repo", location.location, skipped=True))
             continue
         if location.attributes.get("includeMode") == "slicer":
             message = "includeMode=slicer is read as planner: PDE would not ask that these can be installed together"

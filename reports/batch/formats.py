@@ -16,7 +16,8 @@ FORMATS = ("html", "markdown", "json", "csv", "xlsx", "parquet")
 DEFAULT_FORMATS = FORMATS[:4]  # the others need an extra
 PAGE, SUMMARY, DATA, WORKBOOK = "index.html", "summary.md", "report.json", "report.xlsx"
 REPORT = Kind("report", is_report_file, (WORKBOOK, SUMMARY, DATA, PAGE))
-SUMMARY_TABLES = ("repositories", "shared_causes", "unchecked")
+_ONLY_IN_A_SUMMARY = ("repositories", "shared_causes")
+SUMMARY_TABLES = (*_ONLY_IN_A_SUMMARY, "unchecked")
 _KERNEL_TABLES = ("scopes", "clones", "services")
 _LIBRARIES = {"xlsx": "xlsxwriter", "parquet": "pyarrow", "dask": "distributed"}
 
@@ -73,7 +74,7 @@ def report_files(report: Writable, formats: Iterable[str]) -> Iterator[tuple[str
 
 def table_names(fixes: bool = False, kernel: bool = False) -> list[str]:
     """Those that the report of one repository will have."""
-    absent = {*SUMMARY_TABLES[:2], *(() if fixes else ["fixes"]), *(() if kernel else _KERNEL_TABLES)}
+    absent = {*_ONLY_IN_A_SUMMARY, *(() if fixes else ["fixes"]), *(() if kernel else _KERNEL_TABLES)}
     return [name for name in SECTIONS if name not in absent]
 
 

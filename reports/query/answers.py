@@ -32,11 +32,11 @@ class QueryResult(Result):
     def _passes(self) -> bool:
         return True
 
-    def _data(self) -> dict[str, Any]:
-        return {"answers": self.to_dict()}
-
     def to_dict(self) -> list[dict[str, Any]]:
         """A list, which has no place for what was not checked."""
+        return self._data()
+
+    def _data(self) -> list[dict[str, Any]]:
         records: list[dict[str, Any]] = self.table.records()
         if self._explain:
             from .proofs import proof_records

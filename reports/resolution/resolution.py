@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 from ...engine.diagnosis.brief import Reason, first_reasons
 from ...engine.diagnosis.model import LEFT_UNRESOLVED
 from ...engine.resolution.problem import Problem, Wire, Wiring
-from ...engine.resolution.unproved import not_optimal, out_of_time
+from ...engine.resolution.unproved import out_of_time, unless_optimal
 from ...facts.model import Notice
 from ...facts.relations import BundleFacts, declarer
 from ...facts.stored.wiring import FORMAT_VERSION
@@ -146,8 +146,8 @@ class Resolution(Result, Drawable):
     def _not_examined(self) -> Iterator[Notice]:
         if self._out_of_time:
             yield out_of_time("This wiring is legal, but more bundles may resolve")
-        elif not self.optimal:
-            yield not_optimal("one with more wires" if self._passes else "one with more bundles")
+        else:
+            yield from unless_optimal(self.optimal, "one with more wires" if self._passes else "one with more bundles")
 
     def _graph(self) -> Graph:
         from ..diagnosis.drawings import resolution_graph

@@ -5,7 +5,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from ...engine.resolution.problem import Wiring
-from ...engine.resolution.unproved import not_optimal
+from ...engine.resolution.unproved import unless_optimal
 from ...engine.selection.selecting import Need, Selected
 from ...engine.selection.unexamined import left_behind, unexamined
 from ...facts.errors import WhywireError
@@ -132,7 +132,7 @@ class Selection(Result, Drawable):
 
     @cached_property
     def _of_resources(self) -> list[Notice]:
-        return list(unexamined(self._request, self._selected))
+        return unexamined(self._request, self._selected)
 
     def _not_examined(self) -> Iterator[Notice]:
         yield from (*self._of_resources, *self._failure.not_examined())
@@ -143,8 +143,8 @@ class Selection(Result, Drawable):
                 "the selection is legal, but it is not proved that nothing in it can go",
                 "--exact searches to the end",
             )
-        elif not self.optimal:
-            yield not_optimal()
+        else:
+            yield from unless_optimal(self.optimal)
 
     def _assumed(self) -> list[str]:
         return [assumed_line(self._request.inventory.system_bundle)]
