@@ -11,7 +11,8 @@ from markupsafe import Markup
 from .english import counted, label, one_line
 
 _FOLDER = os.path.join(os.path.dirname(__file__), "templates")
-_LONGEST_CELL = 400  # so that a summary fits a comment, whatever a manifest holds
+_LONGEST_CELL = 200  # so that a summary fits a comment, whatever a manifest holds
+_LONGEST_ENTRY = 400  # of what was not checked, which starts with a path and ends with its remedy
 
 
 def render(template: str, **values: Any) -> str:
@@ -36,6 +37,7 @@ def _environment(html: bool) -> Environment:
     )
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
     environment.filters |= {"counted": lambda *words: Markup(counted(*words)), "label": label}
+    environment.filters["entry"] = lambda line: Markup(_for_markdown(line, _LONGEST_ENTRY))
     return environment
 
 
@@ -45,12 +47,12 @@ def _for_html(value: object) -> object:
     return f"{value:,}" if isinstance(value, int) else value
 
 
-def _for_markdown(value: object) -> object:
+def _for_markdown(value: object, longest: int = _LONGEST_CELL) -> object:
     """For a table's cell. Only in a code span is text safe from becoming a link, a mention or an emoji."""
     if value is None or isinstance(value, int | Markup):
         return "" if value is None else _for_html(value)
     text = one_line(str(value)).strip()
-    text = text if len(text) <= _LONGEST_CELL else f"{text[:_LONGEST_CELL]}…"
+    text = text if len(text) <= longest else f"{text[:longest]}…"
     fence = "`" * (1 + max(map(len, re.findall("`+", text)), default=0))
     padding = " " * ("`" in text)
     # Parsers disagree on whether a pipe after several backslashes is escaped.

@@ -138,11 +138,8 @@ class Selection(Result, Drawable):
         yield from (*self._of_resources, *self._failure.not_examined())
         yield from left_behind(self._request, self._selected) if self._selected else ()
         if self._selected and not self._selected.minimal:
-            yield unchecked(
-                "not-optimal",
-                "the selection is legal, but it is not proved that nothing in it can go",
-                "--exact searches to the end",
-            )
+            what = "the selection is legal, but it is not proved that nothing in it can go"
+            yield unchecked("not-optimal", what, "fewer versions in the repositories make the search shorter")
         else:
             yield from unless_optimal(self.optimal)
 

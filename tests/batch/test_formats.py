@@ -134,6 +134,7 @@ def test_the_summary_fits_a_comment_however_much_is_wrong(tmp_path):
     summary = whywire.load(write(tmp_path, manifest("a", imports=imports))).report().to_markdown()
     assert len(summary) < 5000
     assert "and 20 more" in summary
+    assert "x" * 201 not in summary
 
 
 def test_a_notebook_shows_the_ranking_as_a_table_of_text(marked):
