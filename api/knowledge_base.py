@@ -179,7 +179,7 @@ def components_of(
     tell: Callable[[Iterable[Notice]], None] = lambda notices: None,
 ) -> "Components":
     from .engine.components.causes import Judgement
-    from .engine.resolution.unproved import unless_optimal
+    from .engine.resolution.outcome import unless_optimal
     from .reports.components.components import Components
 
     notices: list[Notice] = []

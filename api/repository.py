@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, Any
 
 from .engine.clock import no_time_limit, time_limit
 from .engine.resolution.known import KnownWiring
+from .engine.resolution.outcome import Impossible, unless_optimal
 from .engine.resolution.problem import Problem, Wiring
-from .engine.resolution.resolving import best_wiring
-from .engine.resolution.unproved import unless_optimal
+from .engine.resolution.resolving import best
 from .facts.errors import InputError, OutOfTime, WhywireError
 from .facts.formats import is_saved_state
 from .facts.installations.model import WIRED_DYNAMICALLY, SavedWiring
@@ -244,7 +244,7 @@ class Repository(KnowledgeBase):
         if not broken.legal:
             raise InputError(f"cannot be pinned here. {Verification(broken, {})}", listed.location)
         self._problem = self._problem._replace(pinned=checked.wiring)
-        if checked.violations and best_wiring(self._problem) is None:
+        if checked.violations and isinstance(best(self._problem), Impossible):
             raise InputError(f"cannot be pinned here, nor completed. {Verification(checked, {})}", listed.location)
 
     @cached_property
@@ -274,9 +274,9 @@ class Repository(KnowledgeBase):
         if self._problem.recorded:
             return self._problem.recorded.joined(self._problem.pinned)
         self._known = KnownWiring(self._problem)
-        wiring = best_wiring(self._problem, self._known)
-        assert wiring is not None, "what is pinned has been checked"
-        return wiring
+        outcome = best(self._problem, known=self._known)
+        assert not isinstance(outcome, Impossible), "what is pinned has been checked"
+        return outcome.value
 
 
 # The functions from here on are for whywire's own commands. As methods they would be public.

@@ -3,8 +3,8 @@
 import random
 
 import pytest
-from manifests import problem
-from shortcuts import any_wiring, presume_nothing
+from manifests import best_wiring, problem
+from shortcuts import any_wiring, found_by, in_one_search, presume_nothing
 from sweeps import quick_then_sweep
 from tangles import tangle
 
@@ -14,7 +14,7 @@ from whywire.engine.datalog.bottom_up import Tables
 from whywire.engine.datalog.evaluation import evaluate
 from whywire.engine.datalog.safety import check
 from whywire.engine.datalog.syntax import COLLECTED
-from whywire.engine.resolution import resolving
+from whywire.engine.resolution.budget import UNLIMITED
 from whywire.engine.resolution.checking import violations
 from whywire.engine.resolution.parts import Links
 from whywire.engine.resolution.problem import column
@@ -76,13 +76,13 @@ def take_no_shortcuts(monkeypatch):
 @pytest.mark.parametrize("seeds", quick_then_sweep(range(10), range(10, 50)), ids=str)
 def test_the_lazy_search_finds_the_wiring_that_the_plain_rules_rank_first(model, seeds, monkeypatch):
     problems = [problem(*tangle(seed), model=model, engine="clingo") for seed in seeds]
-    lazy = [Search(posed, "forbid", "rank").find() for posed in problems]
-    favoured = [resolving.best_wiring(posed).resolved for posed in problems]
+    lazy = [in_one_search(posed) for posed in problems]
+    favoured = [best_wiring(posed).resolved for posed in problems]
     take_no_shortcuts(monkeypatch)
     for posed, wiring, resolved in zip(problems, lazy, favoured, strict=True):
-        plain = Search(posed, "forbid", "rank")
+        plain = Search(posed, UNLIMITED, "forbid", "rank")
         plain.watch([(posed.facts.system, "any")])  # with no guards this grounds the whole closure
-        best = plain.find()
+        best = found_by(plain)
         assert (best.resolved, {(*w[:2], w[3]) for w in best.wires}) == (
             resolved,
             {(*w[:2], w[3]) for w in wiring.wires},

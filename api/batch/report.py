@@ -14,10 +14,10 @@ from ..engine.components.unexamined import unread
 from ..engine.diagnosis.model import Diagnosis
 from ..engine.diagnosis.unexamined import first_causes
 from ..engine.diagnosis.unresolved import diagnose_all
-from ..engine.installations.left_unresolved import attempted
 from ..engine.query.knowledge import Knowledge
 from ..engine.query.user_facts import with_tables
 from ..engine.resolution.problem import Problem, Wiring
+from ..engine.resolution.resolving import resolved
 from ..facts.errors import WhywireError
 from ..facts.fact_tables.user_tables import UserTable
 from ..facts.io.decoding import Document
@@ -129,7 +129,9 @@ def _report(
     for notice in doubts:
         warn(notice)
     notices = [*notices, *doubts]
-    tried = attempted(problem, wiring)  # or what a framework has merely left unresolved would pass for a fix's doing
+    tried = (
+        resolved(problem) if problem.recorded else wiring
+    )  # or what a framework has merely left unresolved would pass for a fix's doing
     ranking = site.ranking() if site else rank(problem, tried, diagnoses)
     if options.fixes:
         diagnoses = with_fixes(problem, wiring, diagnoses)

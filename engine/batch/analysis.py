@@ -4,13 +4,12 @@ from collections import Counter
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from ..clock import check_time
+from ..clock import check_time, progress
 from ..diagnosis.diagnosing import diagnose
 from ..diagnosis.dropped import dropped
 from ..diagnosis.model import Diagnosis, Dropped
 from ..resolution.doomed import sharing_requirements
 from ..resolution.problem import Problem, Wiring
-from ..threads import in_threads
 from .ranking import Ranking
 
 
@@ -51,6 +50,10 @@ def _waiting(problem: Problem, wiring: Wiring) -> list[tuple[list[str], list[str
 
 
 def with_fixes(problem: Problem, wiring: Wiring, diagnoses: Mapping[str, Diagnosis]) -> dict[str, Diagnosis]:
-    fixed = in_threads(lambda key: diagnose(problem, wiring, key), list(diagnoses), "trying fixes")
+    fixed: dict[str, Diagnosis] = {}
+    for key, each in diagnoses.items():
+        progress("trying fixes", len(fixed), len(diagnoses))
+        found = diagnose(problem, wiring, key)
+        fixed[key] = each._replace(fixes=found.fixes, fixes_cut_short=found.fixes_cut_short)
     check_time()  # a diagnosis that is cut short does not say so here, and would leave fixes out
-    return {each.bundle: diagnoses[each.bundle]._replace(fixes=each.fixes) for each in fixed}
+    return fixed

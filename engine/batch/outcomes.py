@@ -2,7 +2,7 @@
 
 rules/batch/freed.dl gives the bundles that each supposition frees, the most that it can make resolve. One search then
 shows for all the suppositions together that these do resolve. Those for which that fails, or that bounds.dl sets aside,
-are resolved on their own while that is quick. The rest get a lower bound: what can join the present wiring.
+are resolved on their own while the budget lasts. The rest get a lower bound: what can join the present wiring.
 """
 
 from collections import defaultdict
@@ -14,20 +14,17 @@ from typing import Any, NamedTuple
 from ...facts.relations import BundleFacts, declarer
 from ..clock import progress
 from ..diagnosis.causes import supposing_fixed
-from ..diagnosis.model import NEVER, RIVALRIES, Cause, Diagnosis
-from ..diagnosis.what_if import best_or_empty
+from ..diagnosis.model import FEW, NEVER, RIVALRIES, Cause, Diagnosis
+from ..resolution.budget import Budget
 from ..resolution.doomed import sharing_requirements
-from ..resolution.effort import QUICK, effort
-from ..resolution.extending import as_wired
+from ..resolution.extending import with_those_that_fit
 from ..resolution.parts import Links
 from ..resolution.problem import Problem, Wiring, column
-from ..threads import in_threads
+from ..resolution.resolving import resolved
 from .root_causes import RootCause
 
 Supposition = Sequence[RootCause]  # that these are all fixed
 _TOPICS = ("diagnosis/missing.dl", "batch/freed.dl", "batch/bounds.dl")
-_MOST_TOO_LARGE = 3  # after so many searches were too large, no more are considered
-_SEARCHES_FOR_BOUNDS = 3
 
 
 class Outcome(NamedTuple):
@@ -41,7 +38,7 @@ class Outcomes:
         self, problem: Problem, wiring: Wiring, diagnoses: Mapping[str, Diagnosis], roots: Iterable[RootCause]
     ) -> None:
         self._problem = problem
-        self._wiring = wiring
+        self._wiring, self._budget = wiring, Budget.of(problem)
         self._resolved = wiring.resolved
         self._diagnoses = diagnoses
         self._providers = [root.provider for root in roots if root.provider]
@@ -58,9 +55,7 @@ class Outcomes:
         together = found["searched_together"]
         joined = self._joining(together)
         alone = sorted({k for (k,) in found["searched_alone"]} | {k for k, key in together if key not in joined})
-        parts = self._quick_parts({k: suppositions[k] for k in alone})
-        exact = in_threads(lambda k: self._searched(suppositions[k], parts[k]), list(parts), "ranking the root causes")
-        outcomes = {k: outcome for k, outcome in zip(parts, exact, strict=True) if outcome}
+        outcomes = {k: outcome for k in alone if (outcome := self._searched(suppositions[k]))}
         outcomes |= self._lower_bounds({k: suppositions[k] for k in alone if k not in outcomes}, freed)
         return [outcomes.get(k) or Outcome(self._in_order(freed[k])) for k in range(len(suppositions))]
 
@@ -90,44 +85,32 @@ class Outcomes:
         if not brought_in:
             return frozenset()
         newcomers = {key for _, key in brought_in}
-        present = self._wiring.only(self._within_reach(newcomers & self._order.keys()))
-        problem = as_wired(self._supplied.only([*present.resolved, *newcomers]), present)._replace(pinned=present)
-        found = problem.supposing(brought_in=sorted(brought_in)).derive("hidden_offer", topics=["batch/together.dl"])
-        return best_or_empty(supposing_fixed(problem, excused).supposing(hidden=sorted(found["hidden_offer"]))).resolved
+        problem = self._supplied.only([*self._resolved, *newcomers])
+        posed = problem.of_the_unresolved(self._wiring).supposing(brought_in=sorted(brought_in))
+        hidden = sorted(posed.derive("hidden_offer", topics=["batch/together.dl"])["hidden_offer"])
+        problem = supposing_fixed(problem, excused).supposing(hidden=hidden)
+        return with_those_that_fit(problem, self._wiring, newcomers, Budget()).resolved
 
-    def _within_reach(self, freed: Collection[str]) -> set[str]:
-        """The resolved bundles that these could be wired to or be rivals of, with all that their class spaces hold."""
-        facts = self._problem.facts
-        offers = set[str]().union(*(matches for key, matches in facts.matches.items() if declarer(key) in freed))
-        versions = (other for key in freed for other in facts.versions[facts.bundles[key].name])
-        return self._wiring.reach(facts, [facts.system, *self._resolved & {*map(declarer, offers), *versions}])
-
-    def _quick_parts(self, suppositions: Mapping[int, Supposition]) -> dict[int, set[str]]:
-        """The part of the repository to search, for as many of these as are quick together."""
-        parts: dict[int, set[str]] = {}
-        left, too_large = QUICK * self._wiring.optimal, 0
-        for k, roots in suppositions.items():
-            touched = {declarer(key) for root in roots for key in root.supplies}
-            touched |= {cause.bundle for root in roots for cause in root.causes}
-            part = self._links.around(touched) if self._problem.separable else set(self._order)
-            if (cost := effort(self._problem.facts, part)) <= left:
-                parts[k], left = part, left - cost
-            elif (too_large := too_large + 1) == _MOST_TOO_LARGE:
-                break
-        return parts
-
-    def _searched(self, roots: Supposition, part: set[str]) -> Outcome | None:
-        """None if the search ran out of steps, as the difference from the present wiring is then partly chance."""
+    def _searched(self, roots: Supposition) -> Outcome | None:
+        """None unless both wirings are proved best, as the difference between them is otherwise partly chance."""
+        if not (self._wiring.optimal and self._budget.allows()):
+            return None
+        touched = {declarer(key) for root in roots for key in root.supplies}
+        touched |= {cause.bundle for root in roots for cause in root.causes}
+        part = self._links.around(touched) if self._problem.separable else set(self._order)
         problem = self._supplied.only([*part, *(root.provider.id for root in roots if root.provider)])
+        self._budget.spend(len(problem.facts.requirements))
+        if not self._budget.allows(rows=FEW * sum(map(len, problem.facts.matches.values()))):
+            return None
         excused, rivals = self._excused(roots)
-        before, (after, _, optimal) = self._resolved & part, best_or_empty(supposing_fixed(problem, excused))
+        before, (after, _, optimal) = self._resolved & part, resolved(supposing_fixed(problem, excused), self._budget)
         gained, lost = self._in_order((after & part) - before - rivals), self._in_order(before - after)
         return Outcome(gained, lost) if optimal else None
 
     def _lower_bounds(self, suppositions: Mapping[int, Supposition], freed: dict[int, set[str]]) -> dict[int, Outcome]:
         """Suppositions that bring in different bundles share a search. A fragment would change a host for them all."""
         bundles = self._problem.facts.bundles
-        batches: list[dict[str, int]] = [{} for _ in range(_SEARCHES_FOR_BOUNDS)]
+        batches: list[dict[str, int]] = [{} for _ in range(FEW)]
         for k, roots in suppositions.items():
             blocked = freed[k].union(*(root.blocked for root in roots if not root.wanted))
             if keys := {key for key in blocked if not bundles[key].fragment}:

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 from ...facts.model import HOST
 from ...facts.relations import BundleFacts
-from ..installations.left_unresolved import attempted
 from ..resolution.doomed import sharing_requirements
 from ..resolution.problem import Problem, Wiring
+from ..resolution.resolving import resolved
 from .missing import Doom
 from .model import LEFT_UNRESOLVED
 from .near_misses import failing_terms, is_version_term
@@ -38,7 +38,7 @@ def first_reasons(problem: Problem, wiring: Wiring) -> dict[str, Reason]:
         for bundle, rival in lost_to_rivals(failing, wiring):
             reasons.setdefault(bundle, Reason("rival", rival))
         if problem.recorded:
-            reasons |= dict.fromkeys(attempted(problem, wiring).resolved, Reason(LEFT_UNRESOLVED))
+            reasons |= dict.fromkeys(resolved(problem).resolved, Reason(LEFT_UNRESOLVED))
     return {bundle: reasons.get(bundle, Reason("conflict")) for bundle in unresolved}
 
 

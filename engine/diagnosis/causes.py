@@ -1,25 +1,20 @@
 """Every independent cause: find one, suppose it away, and look again until the bundle resolves."""
 
-from collections.abc import Iterable, Iterator
-from contextlib import suppress
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice
 
+from ...facts.errors import OutOfTime
 from ...facts.relations import declarer
 from ..clock import progress
-from ..resolution.budget import Budget, OutOfSteps, TooLarge, is_dense
-from ..resolution.extending import as_wired
+from ..resolution.budget import Budget
+from ..resolution.cores import Core, Cores
+from ..resolution.extending import extend
+from ..resolution.outcome import Found, Outcome, Unknown
 from ..resolution.problem import Problem, Wiring
-from ..resolution.search import Search
-from .brief import lost_to_rivals
+from ..resolution.resolving import resolved
 from .chains import Chains
-from .cores import Core, Cores
-from .joining import Joining
-from .missing import Doom
-from .model import NEVER, NOT_TOGETHER, PINNED, RIVALRIES, Cause, Step
-from .what_if import WhatIf, best_or_empty
-
-_MOST_BLOCKERS = 8
-_MOST_WAYS_IN_A_LARGE_PART = 3  # each takes a search, and a provider may have a hundred doomed releases
+from .model import FEW, NEVER, NOT_TOGETHER, PINNED, RIVALRIES, Cause, Diagnosis, Step
+from .what_if import WhatIf, may_displace
 
 
 def supposing_fixed(problem: Problem, causes: Iterable[Cause]) -> Problem:
@@ -34,135 +29,100 @@ def supposing_fixed(problem: Problem, causes: Iterable[Cause]) -> Problem:
     return problem.supposing(waived=waived, excused=excused)
 
 
-def conflicts(what_if: WhatIf, problem: Problem, doom: Doom) -> Iterator[Cause]:
-    """`problem` is the bundle's part, with whatever dooms the bundle supposed away."""
-    search = _Conflicts(what_if, problem)
-    while found := search.next():
-        cores, core = found
-        chains = Chains(search.problem, core.witness, [what_if.bundle, *core.others])
-        cause = _cause(core, chains, what_if.bundle)
-        yield from _with_further_blockers(search.problem, cause, cores, core, what_if.bundle)
-        yield from _ways_round(what_if, search.problem, cause, chains, doom)
-        search.suppose_away(cause)
-    if search.undecided:
-        yield _against_the_wires(what_if, search.problem)
+def causes_of(what_if: WhatIf, budget: Budget) -> Diagnosis:
+    """With no cause if the budget or the time ended first, or if the bundle could join the wiring after all."""
+    found = Diagnosis(what_if.problem, what_if.bundle, tuple(what_if.doom.causes(what_if.bundle)))
+    try:
+        for cause in _Conflicts(what_if, budget, found.causes):
+            if isinstance(cause, Unknown):
+                return found._replace(first_only=True)
+            if cause.kind != "missing" or all(cause[:3] != other[:3] for other in found.causes):
+                found = found._replace(causes=(*found.causes, cause))
+    except OutOfTime:
+        return found._replace(out_of_time=True)
+    return found
 
 
 class _Conflicts:
-    """In a large part, the bundle's own context is searched first, and the known wiring is not searched again."""
+    """What stops the bundle even alone comes first, and needs no wiring. Then what stops it from joining the others."""
 
-    def __init__(self, what_if: WhatIf, problem: Problem) -> None:
-        self.problem, self._what_if, self._bundle = problem, what_if, what_if.bundle
-        self._cores: dict[frozenset[str], Cores] = {}
-        self.undecided = False  # whether the bundle is left out, though nothing was proved against it
+    def __init__(self, what_if: WhatIf, budget: Budget, missing: Sequence[Cause]) -> None:
+        self._what_if, self._bundle, self._budget = what_if, what_if.bundle, budget
+        self._problem = supposing_fixed(what_if.part, missing)
+        self._has_changed = bool(missing)
 
-    def next(self) -> tuple[Cores, Core] | None:
-        what_if, changed = self._what_if, self.problem is not self._what_if.part
-        if not what_if.is_small:
-            return self._next_in_a_large_part(changed)
-        wiring = best_or_empty(self.problem) if changed else what_if.wiring
-        if self._bundle in wiring.resolved:
-            return None
-        cores = self._cores_of(whole=True)
-        core = cores.alone() or cores.beside(wiring) or cores.beside(_before_disambiguating(self.problem))
-        assert core or not wiring.optimal, f"{self._bundle} can join a wiring that was taken for the best"
-        self.undecided = not (core or changed)
-        return core and (cores, core)
+    def __iter__(self) -> Iterator[Cause | Unknown]:
+        yield from self._beside(Wiring())
+        if len(self._what_if.wiring.resolved) > 1:
+            yield from self._beside(self._what_if.wiring)
 
-    def suppose_away(self, cause: Cause) -> None:
-        self.problem = supposing_fixed(self.problem, [cause])
-        for cores in self._cores.values():
-            cores.excused.update(self.problem.given["excused"])
-
-    def _next_in_a_large_part(self, changed: bool) -> tuple[Cores, Core] | None:
-        # Preparing the search for cores costs more than asking whether it resolves now, but going on with it less.
-        is_prepared = bool(self._cores)
-        if changed and not is_prepared and self._what_if.resolves_once_supplied(self.problem):
-            return None
-        if not is_prepared and not changed and self._plainly_resolves_alone():
-            self.undecided = True
-            return None
-        cores, wiring = self._cores_of(whole=False), self._what_if.wiring
-        if core := cores.alone():
-            return cores, core
-        if is_prepared and self._what_if.resolves(self.problem):
-            return None
-        if changed and not is_prepared:
-            self._what_if.route = cores.latest
-        # A wiring that is proved best needs no budget: the search has shown already that the bundle cannot join it.
-        budget = None if wiring.optimal and not changed else Budget(len(self.problem.facts.bundles))
-        with suppress(OutOfSteps, TooLarge):
-            if wiring.optimal or (self._bundle,) not in self.problem.derive("not_worth_adding")["not_worth_adding"]:
-                core = cores.beside(wiring, budget)
-                if core and changed and core.violations[0][0] in RIVALRIES:  # it may now win against that rival
-                    wiring = best_or_empty(self.problem)
-                    if self._bundle in wiring.resolved:
-                        return None
-                    core = cores.beside(wiring, budget)
-                core = core or (cores := self._cores_of(whole=True)).beside(wiring, budget)
-        self.undecided = not (core or changed)
-        return core and (cores, core)
-
-    def _plainly_resolves_alone(self) -> bool:
-        """With its first providers. Asked only where no search for cores could then be afforded."""
-        what_if, facts = self._what_if, self.problem.facts
-        if what_if.wiring.optimal or not is_dense(facts.only(what_if.links.context([self._bundle]))):
-            return False
-        return Joining(self.problem, self._bundle, self.problem.pinned).with_the_same_wires() is not None
-
-    def _cores_of(self, whole: bool) -> Cores:
-        """Within the bundle's context, or that of all the resolved bundles too."""
-        what_if, problem = self._what_if, self.problem
-        bundles = frozenset(problem.facts.bundles)
-        if not what_if.is_small:
-            bundles &= what_if.links.context([self._bundle, *(what_if.wiring.resolved if whole else ())])
-        if bundles not in self._cores:
+    def _beside(self, wiring: Wiring) -> Iterator[Cause | Unknown]:
+        bundle, budget = self._bundle, self._budget
+        while not isinstance(outcome := self._extended(self._problem, wiring), Found):
+            if isinstance(outcome, Unknown):
+                yield outcome
+                return
+            displaces = wiring.resolved and self._has_changed and may_displace(self._problem, wiring, bundle, budget)
+            if displaces and (after := resolved(self._problem, budget)).resolved != wiring.resolved:
+                wiring = after
+                continue
             progress("looking for a minimal conflict")
-            if not what_if.is_small:
-                problem = problem.only(bundles).starting_from(what_if.wiring)
-            self._cores[bundles] = Cores(problem, self._bundle, limited=whole and not what_if.wiring.optimal)
-        return self._cores[bundles]
+            cores, before = Cores(outcome.within, bundle, budget), self._problem
+            while isinstance(core := cores.core(wiring), Found):
+                yield from self._told(cores, core.value, wiring)
+                if wiring.resolved or not budget.allows():  # it may now displace some of those bundles
+                    break
+            if self._problem is before:
+                yield Unknown()
+                return
+        self._what_if.route = outcome.value
 
+    def _extended(self, problem: Problem, wiring: Wiring) -> Outcome[Wiring]:
+        if self._bundle in wiring.resolved:
+            return Found(wiring)
+        if not self._budget.allows():
+            return Unknown()
+        return extend(self._what_if.on_its_route(problem), wiring, self._bundle, self._budget)
 
-def _before_disambiguating(problem: Problem) -> Wiring:
-    """To be unambiguous, a fragment may have left a host in which it was what kept an older version out."""
-    with suppress(OutOfSteps):
-        return Search(problem, "forbid", "rank").find(budget=Budget(len(problem.facts.bundles))) or Wiring()
-    return Wiring()
+    def _told(self, cores: Cores, core: Core, wiring: Wiring) -> Iterator[Cause]:
+        chains = Chains(self._problem, core.witness, [self._bundle, *core.others])
+        cause = _cause(core, chains, self._bundle)
+        yield from self._with_further_blockers(cause, cores, core)
+        yield from self._ways_round(cause, chains, wiring)
+        self._problem, self._has_changed = supposing_fixed(self._problem, [cause]), True
+        cores.excused.update(self._problem.given["excused"])
 
+    def _with_further_blockers(self, cause: Cause, cores: Cores, core: Core) -> list[Cause]:
+        """Several providers may each expose a bundle to the wrong package, so that fixing one is not enough."""
+        causes: list[Cause] = []
+        waived: set[str] = set()
+        while cause.kind == "uses" and not core.others:
+            last = next(step.requirement for step in reversed(cause.sides[1]) if step.requirement)
+            own = (key for key, _ in self._problem.facts.requirements_of(declarer(last)))
+            blockers = (last,) if declarer(last) in (cause.bundle, self._bundle) else tuple(own)
+            if waived.issuperset(blockers):  # the same chain again, which is no further reason
+                break
+            causes.append(cause._replace(blockers=blockers))
+            waived.update(blockers)
+            further = cores.again(core, waived) if self._budget.allows() else Unknown()
+            if not isinstance(further, Found) or further.value.violations[0] != core.violations[0]:
+                break
+            cause = _cause(further.value, Chains(self._problem, further.value.witness, [self._bundle]), self._bundle)
+        return causes if len(causes) > 1 else [causes[0]._replace(blockers=()) if causes else cause]
 
-def _against_the_wires(what_if: WhatIf, problem: Problem) -> Cause:
-    """Why the bundle cannot be added to the wiring as it is. Whether other wires would let it in is left open."""
-    bundle = what_if.bundle
-    context = problem.only(what_if.links.context([bundle]))
-    if rival := dict(lost_to_rivals(context, what_if.wiring.only(context.facts.bundles))).get(bundle):
-        kind = "singleton" if context.facts.bundles[bundle].singleton else "fragment"
-        return Cause(kind, bundle, rival, NOT_TOGETHER, others=(rival,), unproved=True)
-    pinned = as_wired(context, what_if.wiring)._replace(pinned=what_if.wiring.only(context.facts.bundles))
-    core = Cores(pinned, bundle).alone()
-    if not core or core.violations[0][0] == "pinned":
-        return Cause("conflict", bundle, bundle, NOT_TOGETHER, unproved=True)
-    cause = _cause(core, Chains(pinned, core.witness, [bundle]), bundle)
-    others = (cause.subject,) if cause.kind in RIVALRIES else tuple(dict.fromkeys(key for key, _ in core.pins))
-    return cause._replace(verdict=NOT_TOGETHER, others=others, pins=(), requirements=(), otherwise=(), unproved=True)
-
-
-def _with_further_blockers(problem: Problem, cause: Cause, cores: Cores, core: Core, bundle: str) -> list[Cause]:
-    """Several providers may each expose a bundle to the wrong package, so that fixing one is not enough."""
-    causes: list[Cause] = []
-    waived: set[str] = set()
-    while cause.kind == "uses" and not core.others and len(causes) < _MOST_BLOCKERS:
-        last = next(step.requirement for step in reversed(cause.sides[1]) if step.requirement)
-        own = (key for key in problem.facts.requirements if declarer(key) == declarer(last))
-        blockers = (last,) if declarer(last) in (cause.bundle, bundle) else tuple(own)
-        if waived.issuperset(blockers):  # the same chain again, which is no further reason
-            break
-        causes.append(cause._replace(blockers=blockers))
-        waived.update(blockers)
-        if not (further := cores.again(core, waived)):
-            break
-        cause = _cause(further, Chains(problem, further.witness, [bundle]), bundle)
-    return causes if len(causes) > 1 else [causes[0]._replace(blockers=()) if causes else cause]
+    def _ways_round(self, conflict: Cause, chains: Chains, wiring: Wiring) -> Iterator[Cause]:
+        """A conflict may be there only because the provider that would avoid it is doomed. Then its causes count."""
+        problem, doom, waived = self._problem, self._what_if.doom, set(self._problem.given["waived"])
+        ways = (
+            ((*path, Step(space, requirement, declarer(capability), capability)), causes)
+            for space, requirement in conflict.requirements
+            if (path := chains.path(self._bundle, space)) is not None
+            for capability in problem.facts.matches[requirement]
+            if (causes := [cause for cause in doom.causes(declarer(capability)) if (cause.subject,) not in waived])
+        )
+        for lead, causes in islice(ways, FEW):
+            if isinstance(self._extended(supposing_fixed(problem, causes), wiring), Found):
+                yield from (cause._replace(path=lead + cause.path, verdict=conflict.verdict) for cause in causes)
 
 
 def _cause(core: Core, chains: Chains, asked: str) -> Cause:
@@ -185,18 +145,3 @@ def _cause(core: Core, chains: Chains, asked: str) -> Cause:
         others=core.others,
         pins=core.pins,
     )
-
-
-def _ways_round(what_if: WhatIf, problem: Problem, conflict: Cause, chains: Chains, doom: Doom) -> Iterator[Cause]:
-    """A conflict may be there only because the provider that would avoid it is doomed. Then its causes count too."""
-    waived = set(problem.given.get("waived", ()))
-    ways = (
-        ((*path, Step(space, requirement, declarer(capability), capability)), causes)
-        for space, requirement in conflict.requirements
-        if (path := chains.path(what_if.bundle, space)) is not None
-        for capability in problem.facts.matches[requirement]
-        if (causes := [cause for cause in doom.causes(declarer(capability)) if (cause.subject,) not in waived])
-    )
-    for lead, causes in islice(ways, None if what_if.is_small else _MOST_WAYS_IN_A_LARGE_PART):
-        if what_if.resolves(supposing_fixed(problem, causes), rewiring=False):
-            yield from (cause._replace(path=lead + cause.path, verdict=conflict.verdict) for cause in causes)

@@ -27,7 +27,7 @@ class Doom:
 
     def __init__(self, problem: Problem, whole: BundleFacts | None = None) -> None:
         """If `problem` is a part, near misses are looked for in the `whole`, as no filter joins them to it."""
-        self._facts = whole or problem.facts
+        self.whole = whole or problem.facts
         shared, self._first = sharing_requirements(problem)
         self._found = shared.derive("unmet", "missing", "doomed_candidate", *BARS, topics=["diagnosis/missing.dl"])
         self._rivals = {str(loser): str(rival) for loser, rival in problem.given.get("given_up", ())}
@@ -117,7 +117,7 @@ class Doom:
 
     def near_misses(self, requirement: str) -> tuple[NearMiss, ...]:
         if (first := self._first[requirement]) not in self._near:
-            self._near[first] = near_misses(self._facts, first, self._found)
+            self._near[first] = near_misses(self.whole, first, self._found)
         return self._near[first]
 
     @cached_property
@@ -128,18 +128,18 @@ class Doom:
     @cached_property
     def _few_candidates(self) -> Candidates:
         """Enough to explain one bundle: versions that differ only in the ranges that they ask for count as alike."""
-        return self._followed(lambda key: self._facts.requirements[key].name or self._first[key])
+        return self._followed(lambda key: self.whole.requirements[key].name or self._first[key])
 
     def _followed(self, likeness: Callable[[str], str]) -> Candidates:
         """Two versions fail alike if they miss equal requirements, and their other unmet ones have one likeness."""
         candidates: Candidates = {}
         for first in {row[0] for row in self._found["doomed_candidate"]}:
             alike: dict[object, dict[str, str]] = defaultdict(dict)
-            for capability in self._facts.matches[first]:
+            for capability in self.whole.matches[first]:
                 if (first, provider := declarer(capability), capability) in self._found["doomed_candidate"]:
                     missing = frozenset(self._first.get(key, key) for key in self._roots[provider])
                     waiting = frozenset(map(likeness, self._waiting[provider]))
-                    alike[self._facts.bundles[provider].name, missing, waiting].setdefault(provider, capability)
+                    alike[self.whole.bundles[provider].name, missing, waiting].setdefault(provider, capability)
             kept = (list(each.items())[: 1 if len(each) > _MOST_ALIKE else None] for each in alike.values())
             candidates[first] = dict(pair for pairs in kept for pair in pairs)
         return candidates
@@ -173,7 +173,7 @@ class Doom:
 
     def _cause(self, root: str, path: Chain = ()) -> Cause:
         if rival := self._rivals.get(root):
-            kind = "singleton" if self._facts.bundles[root].singleton else "fragment"
+            kind = "singleton" if self.whole.bundles[root].singleton else "fragment"
             if rival in self._pinned:
                 return Cause(kind, root, rival, PINNED, path, pins=((rival, rival),))
             return Cause(kind, root, rival, NOT_TOGETHER, path, others=(rival,))

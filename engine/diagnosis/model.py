@@ -18,6 +18,9 @@ VERDICTS = (RESOLVES, LEFT_UNRESOLVED, NOT_TOGETHER, PINNED, NEVER)
 
 RIVALRIES = ("singleton", "fragment", "excludes")  # the kinds of cause whose subject is a rival bundle
 
+# So many alternatives of one sort are followed or proposed, the likeliest first. A reader weighs no more.
+FEW = 3
+
 
 class Step(NamedTuple):
     """One link of a chain: a wire, a uses directive (`used` is set), or a bundle's own export (no requirement)."""
@@ -117,9 +120,15 @@ class Diagnosis(NamedTuple):
     fixes: tuple[Fix, ...] = ()
     out_of_time: bool = False  # if so, what is here is true, but there may be more
     first_only: bool = False  # likewise, as no conflict was looked for behind these causes
+    fixes_cut_short: bool = False  # whether the budget ended the search for fixes
     rejected: tuple[Fix, ...] = ()
     hazards: tuple[Hazard, ...] = ()  # of a bundle that resolves; its `fixes` are then for these
 
     @property
     def verdict(self) -> str:
         return max((cause.verdict for cause in self.causes), key=VERDICTS.index, default=RESOLVES)
+
+
+def left_unresolved(problem: Problem, bundle: str) -> Diagnosis:
+    """By a framework, although the bundle could resolve with the wires that it has."""
+    return Diagnosis(problem, bundle, (Cause(LEFT_UNRESOLVED, bundle, bundle, LEFT_UNRESOLVED),))

@@ -12,9 +12,8 @@ from ...facts.model import HOST
 from ...facts.relations import declarer
 from ..clock import check_time
 from ..resolution.checking import violations
-from ..resolution.extending import as_wired
 from ..resolution.problem import Problem, Violation, Wire, Wiring, column
-from ..resolution.resolving import best_wiring
+from ..resolution.resolving import resolved
 from .chains import Chains
 from .missing import preceded
 from .model import NOT_TOGETHER, RIVALRIES, Cause, Step
@@ -39,7 +38,8 @@ def first_violations(problem: Problem, wiring: Wiring, left_out: Collection[str]
 
 def _tried(problem: Problem, wiring: Wiring, kept: Iterable[str]) -> tuple[Wiring, list[Wire], list[Violation]]:
     """A trial wiring, the wires that were forced into it, and its violations. Those on a forced import come first."""
-    legal = best_wiring(_relaxed(problem, wiring, set(kept))) or wiring
+    legal = resolved(_relaxed(problem, wiring, set(kept)))
+    legal = legal if legal.resolved else wiring
     trial = _completed(problem, legal, wiring.resolved)
     forced = sorted(trial.wires - legal.wires)
     imports = {(wire[0], problem.facts.capabilities[wire[3]].name) for wire in forced}
@@ -48,7 +48,7 @@ def _tried(problem: Problem, wiring: Wiring, kept: Iterable[str]) -> tuple[Wirin
 
 def _relaxed(problem: Problem, wiring: Wiring, kept: set[str]) -> Problem:
     """Resolved bundles have only their present wires to choose from. The others may leave all but `kept` unwired."""
-    problem = as_wired(problem, wiring)
+    problem = problem.as_wired(wiring)
     facts, optional = problem.facts, []
     for key in facts.matches:
         requirement, bundle = facts.requirements[key], declarer(key)

@@ -4,19 +4,24 @@ from collections.abc import Iterable, Iterator
 
 from ...facts.model import Notice
 from ...facts.notices import unchecked
-from ..resolution.unproved import out_of_time
+from ..resolution.outcome import out_of_time
 from .model import Diagnosis
+
+_FURTHER = "--exact searches to the end"
 
 
 def left_open(diagnosis: Diagnosis) -> Iterator[Notice]:
     if diagnosis.out_of_time:
         yield out_of_time("This much is true, but there may be more causes and fixes")
-    elif diagnosis.first_only:
-        yield from first_causes([diagnosis])
+    elif diagnosis.first_only and not any(cause.unproved for cause in diagnosis.causes):
+        yield unchecked("first-cause", "the search for causes used up its budget, and there may be more", _FURTHER)
     elif any(cause.unproved for cause in diagnosis.causes):
         yield unchecked(
             "not-optimal", "that is so in the wiring that was found, and other wires may let it in", "--exact finds out"
         )
+    if diagnosis.fixes_cut_short and not diagnosis.out_of_time:
+        what = "the search for fixes used up its budget: there may be other fixes, and a fix may mend more"
+        yield unchecked("untried-fixes", what, _FURTHER)
     yield from (doubt for fix in diagnosis.fixes for doubt in fix.doubts)
 
 

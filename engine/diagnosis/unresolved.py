@@ -1,121 +1,76 @@
 """The causes of every unresolved bundle at once, for audits, reports and diffs.
 
-Finding every cause of a bundle takes several searches. That is done where all of it is quick. Otherwise each bundle is
+Finding every cause of a bundle takes several searches. That is done where the budget allows. Otherwise each bundle is
 given the causes that need no search of its own, and its diagnosis says that there may be more.
 """
 
 from collections.abc import Collection, Iterable
-from functools import cached_property
 
-from ..clock import progress
-from ..installations.left_unresolved import attempted, left_unresolved
-from ..resolution.effort import QUICK, choices, effort
+from ..clock import check_time, progress
+from ..resolution.budget import Budget, is_dense
+from ..resolution.extending import with_those_that_fit
 from ..resolution.parts import Links
 from ..resolution.problem import Problem, Wiring, column
+from ..resolution.resolving import resolved
 from .brief import lost_to_rivals
-from .diagnosing import causes_of
+from .causes import causes_of
 from .missing import Doom
-from .model import NOT_TOGETHER, Cause, Diagnosis
+from .model import NOT_TOGETHER, Cause, Diagnosis, left_unresolved
 from .trial import first_violations
-from .what_if import WhatIf, best_or_empty, neighbourhood
+from .what_if import WhatIf, neighbourhood
 
-_SEARCHES_FOR_A_BUNDLE = 3
-_FEW_BUNDLES = 100  # for more than these, finding their part of the repository saves nothing
-_FEW_CHOICES = 2000
+_ONLY_DOOMED = ("diagnosis/missing.dl", "diagnosis/only_doomed.dl")
 
 
 def diagnose_all(
     problem: Problem, wiring: Wiring, among: Iterable[str] | None = None, brief: bool = False
 ) -> dict[str, Diagnosis]:
     """The causes of every bundle that is not resolved, without fixes. If `brief`, a rival is always cause enough."""
-    unresolved = [key for key in (problem.facts.bundles if among is None else among) if key not in wiring.resolved]
-    if not unresolved:
+    keys = [key for key in (problem.facts.bundles if among is None else among) if key not in wiring.resolved]
+    if not keys:
         return {}
     if problem.recorded:
-        tried = attempted(problem, wiring)
-        stopped = diagnose_all(problem._replace(recorded=None), tried, unresolved, brief)
-        return {
-            key: stopped[key]._replace(problem=problem) if key in stopped else left_unresolved(problem, key)
-            for key in unresolved
-        }
-    found = _Diagnoses(problem, wiring, unresolved)
-    found.by_what_is_missing()
-    if not brief:
-        found.by_search()
-    for step in (found.by_rivals, found.by_search, found.by_trial, found.by_search, found.without_a_cause):
-        if found.remaining:
-            step()
-    return {key: found.diagnoses[key] for key in unresolved}
+        stopped = diagnose_all(problem._replace(recorded=None), resolved(problem), keys, brief)
+        return {k: stopped[k]._replace(problem=problem) if k in stopped else left_unresolved(problem, k) for k in keys}
+    part = neighbourhood(problem, Links(problem.facts), keys)
+    wiring, budget = wiring.only(part.facts.bundles), Budget.of(part)
+    doom = Doom(part.of_the_unresolved(wiring), problem.facts)
+    found = {key: Diagnosis(problem, key, tuple(doom.all_causes[key])) for key in _only_doomed(part, wiring, doom)}
+    first = first_causes(part, wiring, [key for key in keys if key not in found], doom)
+    unproved = [key for key, causes in first.items() if causes[0].unproved]
+    for group in (unproved, [] if brief else [key for key in first if key not in unproved]):
+        # To search for a few of many would only make the answer slower.
+        is_affordable = budget.allows(3 * len(group), len(group) * len(part.facts.requirements))
+        for done, key in enumerate(group if is_affordable else ()):
+            progress("explaining", done, len(group))
+            if budget.allows() and (each := causes_of(WhatIf(problem, key, wiring), budget)).causes:
+                found[key] = each
+    check_time()
+    return {key: found.get(key) or Diagnosis(problem, key, first[key], first_only=True) for key in keys}
 
 
-class _Diagnoses:
-    """Each method diagnoses those of the remaining bundles that it can."""
-
-    def __init__(self, problem: Problem, wiring: Wiring, unresolved: list[str]) -> None:
-        self._problem = problem
-        self._wiring = wiring
-        self._part = neighbourhood(problem, self._links, unresolved) if len(unresolved) <= _FEW_BUNDLES else problem
-        self._failing = self._part.of_the_unresolved(wiring)
-        self._doom = self._with_losers = Doom(self._failing, problem.facts)
-        self.remaining = dict.fromkeys(unresolved)
-        self.diagnoses: dict[str, Diagnosis] = {}
-
-    def by_what_is_missing(self) -> None:
-        """Doomed bundles that have no other cause, found by one search in which all that is missing is waived."""
-        problem, doom = self._part, self._doom
-        if self.remaining.keys().isdisjoint(doom.bundles):
-            return
-        viable = problem.facts.bundles.keys() - doom.bundles
-        if choices(problem.facts, problem.facts.bundles) > _FEW_CHOICES + 2 * choices(problem.facts, viable):
-            return  # it would be a far harder search than that for the wiring itself
-        topics = ["diagnosis/missing.dl", "diagnosis/only_doomed.dl"]
-        avoided = sorted(problem.derive("avoidable", topics=topics)["avoidable"])
-        wiring = best_or_empty(problem.supposing(waived=column(doom.missing), hidden=avoided))
-        for (key,) in problem.derive("only_doomed", wiring=wiring, topics=topics)["only_doomed"]:
-            self._add(key, doom.all_causes[key], first_only=False)
-
-    def by_rivals(self) -> None:
-        """Those that are doomed, have lost to a rival, or need a bundle that has."""
-        if losers := lost_to_rivals(self._failing, self._wiring):
-            self._with_losers = Doom(self._failing.supposing(given_up=losers), self._problem.facts)
-        for key, causes in self._with_losers.all_causes.items():
-            self._add(key, causes)
-
-    def by_search(self) -> None:
-        keys = list(self.remaining)
-        if not self._are_quick(keys):
-            return
-        for done, key in enumerate(keys):
-            progress("explaining", done, len(keys))
-            part = neighbourhood(self._problem, self._links, [key])
-            self._add(key, causes_of(WhatIf(part, key, self._wiring), self._doom), first_only=False)
-
-    def by_trial(self) -> None:
+def first_causes(
+    problem: Problem, wiring: Wiring, keys: Collection[str], doom: Doom | None = None
+) -> dict[str, tuple[Cause, ...]]:
+    """What each lacks or has lost to, however indirectly. Failing that, what it breaks in one trial wiring."""
+    if not keys:
+        return {}
+    failing = problem.of_the_unresolved(wiring)
+    if (losers := lost_to_rivals(failing, wiring)) or not doom:
+        doom = Doom(failing.supposing(given_up=losers), doom.whole if doom else problem.facts)
+    found = dict(doom.all_causes)
+    if any(key not in found for key in keys):
         progress("explaining")
-        bundles = self._part.facts.bundles
-        left_out = [key for key in bundles if key not in self._wiring.resolved and key not in self._with_losers]
-        for key, cause in first_violations(self._part, self._wiring.only(bundles), left_out).items():
-            self._add(key, [cause])
+        left_out = [key for key in problem.facts.bundles if key not in wiring.resolved and key not in doom]
+        found |= {key: [cause] for key, cause in first_violations(problem, wiring, left_out).items()}
+    return {key: tuple(found.get(key) or [Cause("conflict", key, key, NOT_TOGETHER, unproved=True)]) for key in keys}
 
-    def without_a_cause(self) -> None:
-        for key in list(self.remaining):
-            self._add(key, [Cause("conflict", key, key, NOT_TOGETHER, unproved=True)])
 
-    def _add(self, key: str, causes: Iterable[Cause], first_only: bool = True) -> None:
-        if key in self.remaining and (found := tuple(causes)):
-            del self.remaining[key]
-            self.diagnoses[key] = Diagnosis(self._problem, key, found, first_only=first_only)
-
-    def _are_quick(self, keys: Collection[str]) -> bool:
-        facts, left = self._problem.facts, QUICK // _SEARCHES_FOR_A_BUNDLE
-        if len(keys) * effort(facts, ()) > left:
-            return False
-        for key in keys:
-            left -= effort(facts, self._links.around([key]) if self._problem.separable else facts.bundles)
-            if left < 0:
-                return False
-        return True
-
-    @cached_property
-    def _links(self) -> Links:
-        return Links(self._problem.facts)
+def _only_doomed(problem: Problem, wiring: Wiring, doom: Doom) -> list[str]:
+    """Doomed bundles that have no other cause, found by one search in which all that is missing is waived."""
+    if not doom.bundles or is_dense(problem.facts):
+        return []
+    avoided = sorted(problem.derive("avoidable", topics=_ONLY_DOOMED)["avoidable"])
+    supplied = problem.supposing(waived=column(doom.missing), hidden=avoided)
+    wiring = with_those_that_fit(supplied, wiring, set(doom.bundles), Budget.of(problem))
+    return [key for (key,) in problem.derive("only_doomed", wiring=wiring, topics=_ONLY_DOOMED)["only_doomed"]]

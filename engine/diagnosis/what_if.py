@@ -1,43 +1,40 @@
-"""The part of a repository that a question about one bundle needs, its wiring, and what a supposition does to it."""
+"""The part of a repository that a question about one bundle needs, and its wiring."""
 
 from collections.abc import Collection, Iterable
 from functools import cached_property
 
-from ..resolution.effort import effort
+from ..resolution.budget import Budget
+from ..resolution.doomed import viable_bundles
+from ..resolution.extending import extend
+from ..resolution.outcome import Impossible
 from ..resolution.parts import Links
-from ..resolution.problem import Problem, Wiring
-from ..resolution.resolving import best_wiring
-from .joining import Joining
+from ..resolution.problem import Problem, Wiring, column
+from ..resolution.resolving import resolved
 from .missing import Doom
-from .routes import on_one_route
-
-_SMALL = 200  # the effort of a part that is simply resolved again
-_MANY_MATCHES = 40_000  # where most bundles may be doomed, finding a part among so many costs more than it saves
 
 
 def neighbourhood(problem: Problem, links: Links, bundles: Iterable[str]) -> Problem:
     return problem.only(links.around(bundles)) if problem.separable else problem
 
 
-def best_or_empty(problem: Problem) -> Wiring:
-    return best_wiring(problem) or Wiring()
+def may_displace(problem: Problem, wiring: Wiring, bundle: str, budget: Budget) -> bool:
+    """Whether the best wiring may have the bundle in place of some of these, and not merely trade one for another."""
+    if wiring.resolved <= problem.facts.bundles.keys():
+        posed = problem.supposing(in_context_of_fix=column(Links(problem.facts).context([bundle])))
+        if not posed.tables(Wiring(wiring.resolved), ["diagnosis/trial.dl"])["displaced"]:
+            return False
+    return not isinstance(extend(problem, Wiring(), bundle, budget), Impossible)
 
 
 class WhatIf:
-    """`wiring` is the problem's best, if that is known."""
+    """`wiring` is the problem's best, if that is known. Otherwise a part is resolved only once it is asked for."""
 
     def __init__(self, problem: Problem, bundle: str, wiring: Wiring | None = None) -> None:
-        self.problem, self.bundle = problem, bundle
-        counts = list(map(len, problem.facts.matches.values()))
-        is_dense = sum(counts) > max(_MANY_MATCHES, 8 * len(counts)) and not all(counts)
-        self.part = problem if is_dense else neighbourhood(problem, self.links, [bundle])
-        self.route: Wiring | None = None  # has it with what is missing waived, where the easiest providers will not do
+        self.problem, self.bundle, self.links = problem, bundle, Links(problem.facts)
+        self.part = neighbourhood(problem, self.links, [bundle])
+        self.route = Wiring()  # the latest that was found for the bundle, with its causes supposed away
         self._known = wiring or Wiring()
         self._covered = set(problem.facts.bundles if wiring else ())
-
-    @cached_property
-    def links(self) -> Links:
-        return Links(self.problem.facts)
 
     @cached_property
     def wiring(self) -> Wiring:
@@ -48,29 +45,12 @@ class WhatIf:
     def doom(self) -> Doom:
         return Doom(self.part, self.problem.facts)
 
-    @cached_property
-    def is_small(self) -> bool:
-        facts = self.part.facts
-        return not self.part.separable or self.part.exact or effort(facts, facts.bundles) <= _SMALL
+    def on_its_route(self, problem: Problem) -> Problem:
+        """The providers that are not yet resolved are tried first as they were found to go together."""
+        return problem.starting_from(self.route.without(self._known.resolved))
 
-    def resolves(self, supposed: Problem, rewiring: bool = True) -> bool:
-        """In the bundle's part, under further suppositions. In a large part, no proves nothing."""
-        if self.is_small:
-            return self.bundle in best_or_empty(supposed).resolved
-        joining = Joining(supposed, self.bundle, self.wiring)
-        return bool(joining.with_the_same_wires() or (rewiring and joining.rewired(nearby=True)))
-
-    def resolves_once_supplied(self, supposed: Problem) -> bool:
-        """As `resolves`, in a large part in which what is missing is waived. The fixes can then follow its `route`."""
-        easiest = on_one_route(self.part.facts, self.doom, self.bundle, self.doom.causes(self.bundle))
-        joining = Joining(self.part.supposing(waived=[(cause.subject,) for cause in easiest]), self.bundle, self.wiring)
-        if joining.with_the_same_wires():
-            return True
-        if {(cause.subject,) for cause in easiest} != set(supposed.given["waived"]):
-            joining = Joining(supposed, self.bundle, self.wiring)
-            self.route = joining.with_the_same_wires()
-        self.route = self.route or joining.rewired()
-        return self.route is not None
+    def is_doomed(self, bundle: str) -> bool:
+        return bundle not in viable_bundles(self.problem.only(self.links.below([bundle]) | self.links.shared))
 
     def before(self, bundles: Collection[str]) -> Wiring:
         """The wiring of these bundles, with no change."""
@@ -80,6 +60,6 @@ class WhatIf:
                 apart = len(self.links.shared) == 1
                 asked = (unknown - self.links.shared) | (set() if apart else {self.bundle})
                 part = neighbourhood(self.problem, self.links, asked)
-            self._known = self._known.without(part.facts.bundles).joined(best_or_empty(part))
+            self._known = self._known.without(part.facts.bundles).joined(resolved(part))
             self._covered.update(part.facts.bundles)
         return self._known.only(set(bundles))

@@ -15,9 +15,10 @@ from ...facts.relations import BundleFacts, declarer
 from ..datalog.graph import reachable
 from ..diagnosis.missing import Doom
 from ..diagnosis.model import Cause, Diagnosis
-from ..diagnosis.what_if import best_or_empty, neighbourhood
+from ..diagnosis.what_if import neighbourhood
 from ..resolution.parts import Links
 from ..resolution.problem import Problem, column
+from ..resolution.resolving import resolved
 from .platforms import Change, changes_by, doomed_if
 
 _Value = TypeVar("_Value")
@@ -63,7 +64,7 @@ def alternatives(diagnosis: Diagnosis, environment: Environment) -> Iterator[Alt
         )
         others = (each for key, each in problem.facts.bundles.items() if key != problem.facts.system)
         tried = problem._replace(facts=BundleFacts([system_bundle(changed), *others]))
-        return bundle in best_or_empty(neighbourhood(tried, Links(tried.facts), [bundle])).resolved
+        return bundle in resolved(neighbourhood(tried, Links(tried.facts), [bundle])).resolved
 
     releases = sorted(java for change, group in javas.items() if resolves(change, java=group) for java in group)
     names = [name for change, group in platforms.items() if resolves(change, platform=group) for name in group]

@@ -1,7 +1,6 @@
 """Finds the clones that scopes need, and the wiring that goes with them."""
 
 from collections.abc import Iterable
-from contextlib import suppress
 from typing import NamedTuple
 
 from ...facts.kernel.scripts import Name
@@ -10,7 +9,8 @@ from ...facts.relations import declarer
 from ...facts.version import ANY_VERSION
 from ..clock import progress
 from ..datalog.syntax import Row
-from ..resolution.budget import Budget, OutOfSteps
+from ..resolution.budget import Budget
+from ..resolution.outcome import Found, Impossible, Unknown
 from ..resolution.problem import Problem, Wiring
 from ..resolution.search import Search
 from .change import Refusal
@@ -75,26 +75,17 @@ def fewest_clones(pool: Pool, needed: Clones, among: set[str], allowed: str = "c
         return {}
     progress("looking for the fewest clones")
     problem = pool.problem(needed, possible, among, **more)
-    search = Search(problem, "forbid", "rank", "clones")
-    try:
-        wiring = search.find(budget=Budget(len(problem.facts.bundles)))
-    except OutOfSteps:
+    search = Search(problem, Budget(), "forbid", "rank", "clones", any_size=True)
+    if isinstance(outcome := search.find(), Unknown):
         pool.change.optimal = False
-        wiring = _few_clones(search, possible)
-    return {key: entry for key, entry in possible.items() if wiring and key in wiring.resolved}
-
-
-def _few_clones(search: Search, possible: Clones) -> Wiring | None:
-    """Any legal wiring, which is quick to find, and then its clones are dropped one by one within a second budget."""
-    search.stop_ranking()
-    wiring, budget = search.find(), Budget(len(possible))
-    clones = {key: literal for (key,), literal in search.literals("resolved").items() if key in possible}
-    with suppress(OutOfSteps):
-        for key in clones:
-            if wiring and key in wiring.resolved:
-                without = [-literal for each, literal in clones.items() if each == key or each not in wiring.resolved]
-                wiring = search.find(without, budget=budget) or wiring
-    return wiring
+        outcome = search.unranked().find(to_the_end=True)
+        clones = {key: literal for (key,), literal in search.literals("resolved").items() if key in possible}
+        for key in clones:  # any legal wiring is quick to find, and its clones are then dropped one by one
+            if isinstance(outcome, Found) and key in (taken := outcome.value.resolved):
+                without = [-literal for each, literal in clones.items() if each == key or each not in taken]
+                outcome = fewer if isinstance(fewer := search.find(without), Found) else outcome
+    chosen = outcome.value.resolved if isinstance(outcome, Found) else ()
+    return {key: entry for key, entry in possible.items() if key in chosen}
 
 
 def with_reasons(solution: Solution) -> list[Entry]:
@@ -126,13 +117,14 @@ def _search(pool: Pool, needed: Clones, must_wire: list[Row]) -> Solution:
     among = pool.in_reach(pool.problem(needed))
     chosen: Clones = {}
     problem = pool.problem(needed, among=among, must_wire=must_wire)
-    wiring = wiring_of(problem, pool.settings.optional)
-    if wiring is None and pool.scopes and pool.settings.clone:
+    outcome = wiring_of(problem, pool.settings.optional)
+    if isinstance(outcome, Impossible) and pool.scopes and pool.settings.clone:
         chosen = fewest_clones(pool, needed, among, must_wire=must_wire)
         problem = pool.problem(needed, chosen, among, must_wire=must_wire)
-        wiring = wiring_of(problem, pool.settings.optional) if chosen else None
-    if wiring is None:
+        outcome = wiring_of(problem, pool.settings.optional) if chosen else outcome
+    if isinstance(outcome, Impossible):
         raise Unresolvable(needed)
+    wiring = outcome.value
     pool.change.optimal &= wiring.optimal
     return Solution(problem, wiring, needed, {key: each for key, each in chosen.items() if key in wiring.resolved})
 

@@ -2,24 +2,20 @@
 
 from collections import Counter
 from collections.abc import Callable, Iterator
-from itertools import islice
 from typing import Any
 
 from ...facts.model import HOST
 from ...facts.relations import BundleFacts, declarer
-from ..diagnosis.diagnosing import causes_of, diagnose
+from ..diagnosis.diagnosing import diagnose
 from ..diagnosis.model import Diagnosis
-from ..diagnosis.what_if import WhatIf
+from ..diagnosis.unresolved import diagnose_all
 from ..import_bundle.expansion import unprefixed_name
-from ..resolution.effort import QUICK, effort
+from ..resolution.budget import Budget
 from ..resolution.problem import Problem, Wiring
-from ..resolution.resolving import best_wiring
+from ..resolution.resolving import resolved
 from .change import Refusal
 from .cloning import fewest_clones
 from .pool import Clones, Pool
-
-_SEARCHES_FOR_FIXES = 10
-_MOST_EFFORT = 3 * QUICK
 
 
 def explain_failure(pool: Pool, needed: Clones) -> Refusal:
@@ -37,27 +33,26 @@ def explain_failure(pool: Pool, needed: Clones) -> Refusal:
         clones = fewest_clones(pool, needed, reached, waived=waived) if waived else {}
     problem = pool.problem(needed, clones, among)
     problem = problem._replace(given={**problem.given, "wanted": []})
-    wiring = best_wiring(problem) or Wiring()
+    wiring = resolved(problem)
     failing = [key for key in (*needed, *pool.wanted) if key not in wiring.resolved]
     names = [(needed.get(key) or pool.entries[key]).artefact.label for key in failing]
     subject = names[0] if len(names) == 1 else f"{len(names)} of its bundles"
     hints = list(_hints(pool, needed, reached, problem, failing))
     problem, wiring, plain = _without_prefixes(problem, wiring, pool.scopes)
     diagnoses = _diagnoses(problem, wiring, list(map(plain, failing)))
-    if any(each.first_only for each in diagnoses):
+    if any(each.first_only or each.fixes_cut_short for each in diagnoses):
         hints.append("There are so many candidates that not every cause and fix was looked for.")
     hints = [*_refresh_hint(diagnoses), *hints]
     return Refusal(f"{subject} cannot resolve", list(map(_with_kernel_fixes, diagnoses)), hints)
 
 
 def _diagnoses(problem: Problem, wiring: Wiring, failing: list[str]) -> list[Diagnosis]:
-    """Every cause and its fixes, as far as the effort allows."""
-    spare_searches = _MOST_EFFORT // effort(problem.facts, problem.facts.bundles) - len(failing)
-    if (with_fixes := spare_searches // _SEARCHES_FOR_FIXES) < 1:
-        return _distinct(_first_causes(problem, wiring, failing))
-    brief = _distinct([diagnose(problem, wiring, key, fixes=False) for key in failing])
-    full = [diagnose(problem, wiring, each.bundle) for each in brief[:with_fixes]]
-    return full + [each._replace(first_only=True) for each in brief[with_fixes:]]
+    """Every cause and its fixes, as far as the budget allows."""
+    budget = Budget.of(problem)
+    return [
+        diagnose(problem, wiring, each.bundle, budget=budget) if budget.allows() else each._replace(first_only=True)
+        for each in _distinct(list(diagnose_all(problem, wiring, failing).values()))
+    ]
 
 
 def _with_kernel_fixes(diagnosis: Diagnosis) -> Diagnosis:
@@ -100,14 +95,6 @@ def _without_prefixes(
     facts = BundleFacts(renamed.get(key, each) for key, each in bundles.items())
     given = {name: [tuple(map(plain, row)) for row in rows] for name, rows in problem.given.items()}
     return problem._replace(facts=facts, pinned=rewired(problem.pinned), given=given), rewired(wiring), plain
-
-
-def _first_causes(problem: Problem, wiring: Wiring, failing: list[str]) -> list[Diagnosis]:
-    """Every missing requirement, which needs no search, or else one conflict of one bundle."""
-    what_if = WhatIf(problem, failing[0], wiring)
-    found = {key: what_if.doom.causes(key) for key in failing if key in what_if.doom}
-    found = found or {failing[0]: list(islice(causes_of(what_if, what_if.doom), 1))}
-    return [Diagnosis(problem, key, tuple(causes), first_only=True) for key, causes in found.items()]
 
 
 def _distinct(diagnoses: list[Diagnosis]) -> list[Diagnosis]:

@@ -15,7 +15,7 @@ from .state import Clone, Entry, entry_of
 
 Clones = Mapping[str, Entry]
 
-_TOPICS = ("kernel/scopes.dl", "kernel/provisioning.dl", "kernel/cloning.dl", "selection/minimal.dl")
+_TOPICS = ("kernel/scopes.dl", "kernel/provisioning.dl", "kernel/cloning.dl", "resolution/minimal.dl")
 
 
 class Pool:

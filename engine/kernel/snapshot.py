@@ -12,7 +12,7 @@ from ..components.relations import ComponentFacts
 from ..datalog.lazy import LazyRelations
 from ..datalog.syntax import Row
 from ..resolution.problem import Problem, Wiring
-from ..resolution.resolving import best_wiring
+from ..resolution.resolving import resolved
 from .service_facts import SERVICE_BUILDERS, kernel_components
 from .state import Entry, Settings, State
 
@@ -68,7 +68,7 @@ class Snapshot:
     def once_refreshed(self) -> Wiring:
         """The wiring after the bundles that have lost their wires are resolved again."""
         waiting = len(self.wiring.resolved) < len(self.facts.bundles)
-        return (best_wiring(self.problem) if waiting else None) or self.wiring
+        return found if waiting and (found := resolved(self.problem)).resolved else self.wiring
 
     @property
     def awaiting_refresh(self) -> list[str]:

@@ -3,15 +3,15 @@
 from ...facts.selection.model import APPLICATION
 from ..diagnosis.missing import Doom
 from ..diagnosis.model import Cause, Chain, Diagnosis, Step
+from ..resolution.outcome import Found, Impossible
 from ..resolution.problem import Problem, Wiring, column
+from ..selection import selecting
 from ..selection.explaining import Failure, explain
 from ..selection.pool import Pool
-from ..selection.searching import Searched
-from ..selection.selecting import searched
 
 
-def verdict(pool: Pool) -> Searched:
-    return Searched(pool.problem) if _forced_conflicts(pool.problem) else searched(pool)
+def verdict(pool: Pool) -> Found[Wiring] | Impossible:
+    return Impossible(pool.problem) if _forced_conflicts(pool.problem) else selecting.verdict(pool.problem)
 
 
 def failure_of(pool: Pool) -> tuple[Failure, int | None]:

@@ -16,6 +16,7 @@ from ...facts.selection.model import APPLICATION, COMMAND_LINE
 from ...facts.version import exactly
 from ..clock import progress
 from ..diagnosis.model import Cause, Diagnosis
+from ..resolution.outcome import Found
 from .patches import attempt
 
 _MOST_TRIED = 3  # of roots, and of the other versions of each
@@ -39,7 +40,7 @@ def changes(question: Question, diagnosis: Diagnosis, options: LoadOptions) -> I
         for change, changed in tries:
             progress("trying fixes")
             with suppress(Unsupported):
-                if attempt(request_for(changed), options).found.wiring:
+                if isinstance(attempt(request_for(changed), options).found, Found):
                     yield change
                     return
 

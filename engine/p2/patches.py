@@ -28,9 +28,9 @@ from ...facts.version import exactly
 from .. import rulebook
 from ..clock import progress
 from ..datalog.bottom_up import Tables
-from ..resolution.problem import column
+from ..resolution.outcome import Found, Impossible
+from ..resolution.problem import Wiring, column
 from ..selection.pool import Pool
-from ..selection.searching import Searched
 from ..selection.selecting import pool_for
 from .conflicts import forced_chains, verdict
 
@@ -40,7 +40,7 @@ Choice = Mapping[str, bool | None]  # whether the plan has each patch; None whil
 
 class Attempt(NamedTuple):
     pool: Pool
-    found: Searched
+    found: Found[Wiring] | Impossible
     choice: Choice  # of the patches that only some plans could have. With no plan, no other choice gives one
 
 
@@ -70,12 +70,12 @@ class _Patches:
 
     def _completed(self, choice: Choice) -> Attempt:
         relaxed, still_open = self._tried(choice), [key for key, chosen in choice.items() if chosen is None]
-        if not (relaxed.found.wiring and still_open):
+        if not (isinstance(relaxed.found, Found) and still_open):
             return relaxed
-        guess = {key: key in relaxed.found.wiring.resolved for key in still_open}
+        guess = {key: key in relaxed.found.value.resolved for key in still_open}
         first, patch = self._tried({**choice, **guess}), still_open[0]
-        for chosen in () if first.found.wiring else (guess[patch], not guess[patch]):
-            if (other := self._completed({**choice, patch: chosen})).found.wiring:
+        for chosen in () if isinstance(first.found, Found) else (guess[patch], not guess[patch]):
+            if isinstance((other := self._completed({**choice, patch: chosen})).found, Found):
                 return other
         return first
 

@@ -7,6 +7,7 @@ from ...facts.errors import OutOfTime, WhywireError
 from ...facts.loading import Inventory
 from ...facts.options import LoadOptions
 from ...facts.selection.model import Request
+from ..resolution.outcome import Found
 from ..selection.explaining import Failure
 from ..selection.selecting import Selected, selected_from
 from .conflicts import failure_of
@@ -32,7 +33,8 @@ class Refused(NamedTuple):
 def plan(request: Request, options: LoadOptions, fixes: bool = True) -> Planned | Refused:
     assert request.p2
     pool, searched, patches = attempt(request, options)
-    if selected := selected_from(pool, searched):
+    if isinstance(searched, Found):
+        selected = selected_from(pool, searched.value)
         return Planned(selected, start_of(request.p2, selected, options))
     failure, repeats = failure_of(pool)
     found: list[Change] = []
@@ -48,8 +50,9 @@ def plan(request: Request, options: LoadOptions, fixes: bool = True) -> Planned 
 def installed_by(request: Request, options: LoadOptions) -> Inventory:
     """The bundles of the plan, about which every other question can be asked."""
     assert request.p2
-    if not (selected := selected_from(*attempt(request, options)[:2])):
+    pool, found, _ = attempt(request, options)
+    if not isinstance(found, Found):
         raise WhywireError("these units cannot be installed, so there are no bundles to ask about; select says why")
-    bundles = planned_bundles(request.p2, selected, options)
+    bundles = planned_bundles(request.p2, selected_from(pool, found.value), options)
     notices = (*request.inventory.notices, *bundles.inventory.notices, *bundles.caveat())
     return bundles.inventory._replace(notices=notices)

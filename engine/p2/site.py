@@ -27,9 +27,11 @@ from ..diagnosis.missing import Doom
 from ..diagnosis.model import Cause, Chain, Diagnosis
 from ..environment.platforms import OtherPlatform, excludes_platform
 from ..query.knowledge import Knowledge
+from ..resolution.budget import UNLIMITED
 from ..resolution.doomed import viable_bundles
+from ..resolution.outcome import Found
 from ..resolution.problem import Problem, Wire, Wiring, column
-from ..selection.minimising import unranked_search
+from ..resolution.wanted import unranked
 from ..selection.pool import Pool
 from .conflicts import failure_of
 from .patches import ADDED, attempt
@@ -82,7 +84,7 @@ class Site:
     def _failure_alone(self, key: str) -> Diagnosis | None:
         if key not in self._alone:
             pool, found, _ = attempt(request_for(alone(self._question, key)), self._options)
-            self._alone[key] = None if found.wiring else self._failure(key, pool)
+            self._alone[key] = None if isinstance(found, Found) else self._failure(key, pool)
         return self._alone[key]
 
     def _failure(self, key: str, pool: Pool) -> Diagnosis:
@@ -145,9 +147,10 @@ class Site:
             part = reachable(left, providers)
             facts = problem.facts.only(part)
             posed = problem._replace(facts=facts.keeping(facts.matches), topics=(RULES,))
-            wiring = unranked_search(posed.supposing(on_demand=column(set(part).difference(left)))).find()
-            if not wiring or not (gained := wiring.resolved.intersection(left)):
+            found = unranked(posed.supposing(on_demand=column(set(part).difference(left))), UNLIMITED)
+            if not isinstance(found, Found) or not (gained := found.value.resolved.intersection(left)):
                 break
+            wiring = found.value
             unsure = gained & self._lacking(wiring)
             proved, doubtful = proved | (gained - unsure), doubtful | unsure
             wires += [wire for wire in wiring.wires if wire[0] in gained]

@@ -9,8 +9,8 @@ from ...facts.relations import BundleFacts
 from ..clock import progress
 from ..diagnosis.model import Diagnosis
 from ..diagnosis.unresolved import diagnose_all
-from ..diagnosis.what_if import best_or_empty
 from ..resolution.problem import Problem, Wiring
+from ..resolution.resolving import resolved
 from ..selection.selecting import Selected
 
 
@@ -31,5 +31,5 @@ def start_of(question: Question, selected: Selected, options: LoadOptions) -> St
     problem = Problem(BundleFacts(bundles.inventory.bundles), options.model, options.engine, exact=options.exact)
     if not (bundles.from_jars or bundles.with_uses):
         return Start(bundles, problem, None, {})
-    wiring = best_or_empty(problem)
+    wiring = resolved(problem)
     return Start(bundles, problem, wiring, diagnose_all(problem, wiring))

@@ -19,8 +19,8 @@ from ..datalog.syntax import Row, Term
 from ..diagnosis.model import Cause, Diagnosis
 from ..diagnosis.unexamined import first_causes
 from ..environment.platforms import excludes_platform, viable_on
+from ..resolution.outcome import unless_optimal
 from ..resolution.problem import Problem, Wiring
-from ..resolution.unproved import unless_optimal
 from .knowledge import Knowledge, public_predicates
 
 if TYPE_CHECKING:

@@ -6,18 +6,17 @@ from typing import cast
 
 from ...facts.relations import declarer
 from ..datalog.proof import Prover
-from .changes import changed_part
-from .problem import Problem, Violation, Wire, Wiring
+from .problem import Violation, Wire, Wiring
 from .search import Search
 
 _Broken = Callable[[Wiring], Iterator[tuple[Violation, set[Wire]]]]
 
 
-def ambiguous_combinations(problem: Problem, search: Search) -> set[frozenset[Wire]]:
+def ambiguous_combinations(search: Search) -> set[frozenset[Wire]]:
     """Of the last wiring found. Each is kept small, or the search would avoid it by changing an unrelated wire."""
     wiring, found = search.latest, search.latest_checked
     assert wiring
-    broken = partial(_broken, problem, search, wiring)
+    broken = partial(_broken, search)
     return {
         *_of_hosts(broken, wiring, set(found["other_host"])),
         *_of_unrecorded(broken, wiring, set(found["unrecorded_import"])),
@@ -50,12 +49,11 @@ def _of_unrecorded(broken: _Broken, wiring: Wiring, unrecorded: set[tuple[str, s
                 yield frozenset([wire, *used])
 
 
-def _broken(problem: Problem, search: Search, legal: Wiring, reading: Wiring) -> Iterator[tuple[Violation, set[Wire]]]:
+def _broken(search: Search, reading: Wiring) -> Iterator[tuple[Violation, set[Wire]]]:
     """Each violation, with the wires on which its proof rests."""
-    reading = changed_part(problem.facts, legal, reading)
     found = sorted(each for each in search.checking(reading)["violation"] if each[0] not in ("unwired", "pinned"))
     if found:
-        problem = problem.only(reading.resolved)
+        problem = search.problem.only(reading.resolved)
         prover = Prover.of(problem.program(), problem.relations(reading), ["violation"], problem.engine)
         for violation in found:
             yield violation, set(cast("list[Wire]", prover.prove("violation", violation).rows("wire")))

@@ -1,46 +1,62 @@
-"""How much work a search may do. It is counted in the solver's steps, so that the same input gives the same output."""
+"""How much work a question may take. It is counted in steps, so that the same input gives the same output."""
 
 from collections import Counter
 from collections.abc import Container
+from math import inf
 
 from ...facts.model import HOST
 from ...facts.relations import BundleFacts, declarer
+from .problem import Problem
 
+# A step is a row that is prepared, grounded or checked. These many take a second or two, which people will wait.
+_STEPS = 150_000
+_OVERHEAD = 600  # of preparing a search or checking a wiring, however small
 # A conflict costs about as much as the program is large, so a small program may have many.
 _CONFLICTS_TIMES_ATOMS = 30_000_000
-_FEWEST_CONFLICTS = 2_000
-_SPARE_CORES = 200
-
+_FEWEST_CONFLICTS = 2_000  # the hardest real repository needs a few hundred
 # Beyond these, grounding and solving grow faster than the problem does.
-_MOST_POSSIBLE_WIRES = 80_000
-_MANY_MATCHES_EACH = 20
-_MOST_OPEN_WIRES = 40_000
-_MOST_WATCHED_EXPORTS = 30_000
-MOST_WATCHED_TO_RANK = 15_000  # beyond this the ranking would only use up its budget
-
-
-class OutOfSteps(Exception):
-    """The solver stopped before it had an answer."""
-
-
-class TooLarge(Exception):
-    """The search would have to ground more than its budget allows."""
+MOST_WIRES = 40_000
+_MOST_WATCHED = 30_000
 
 
 class Budget:
-    """Of conflicts, and of the unsat cores by which the solver proves a wiring best."""
+    """Each search is cut off at its own limits, and a question starts no further search once its steps are spent."""
 
-    def __init__(self, bundles: int, share: float = 1) -> None:
-        """A search that is one of many gets only a `share` of the conflicts."""
-        self.cores = _SPARE_CORES + bundles
-        self._share = share
-        self._spent = 0
+    def __init__(self, steps: float = inf, is_bounded: bool = True) -> None:
+        self._steps = self._left = steps
+        self.is_bounded = is_bounded
 
-    def conflicts_left(self, atoms: int) -> int:
-        return int(self._share * max(_CONFLICTS_TIMES_ATOMS // max(atoms, 1_000), _FEWEST_CONFLICTS)) - self._spent
+    @classmethod
+    def of(cls, problem: Problem) -> "Budget":
+        """Enough to go over a large problem a few times."""
+        return UNLIMITED if problem.exact else cls(_STEPS + 8 * len(problem.facts.requirements))
 
-    def spend(self, conflicts: int) -> None:
-        self._spent += conflicts
+    def spend(self, rows: int) -> None:
+        self._left -= _OVERHEAD + rows
+
+    def allows(self, searches: int = 1, rows: int = 0) -> bool:
+        """A search is prepared, grounded and checked at least once."""
+        return self._left >= 3 * (searches * _OVERHEAD + rows)
+
+    @property
+    def is_overdrawn(self) -> bool:
+        """A search that has begun may take as much again, so that its work is not lost."""
+        return self._left < -self._steps
+
+    def conflicts(self, atoms: int) -> float:
+        return max(_CONFLICTS_TIMES_ATOMS // max(atoms, 1_000), _FEWEST_CONFLICTS) if self.is_bounded else inf
+
+    def cores(self, bundles: int) -> float:
+        """The solver proves a wiring best by an unsat core for each bundle that it leaves out, and for each wire."""
+        return bundles + _FEWEST_CONFLICTS // 10 if self.is_bounded else inf
+
+    def fits(self, bundles: int, open_wires: int, watched_exports: int, ranking: bool = False) -> bool:
+        """To rank takes the solver about twice the work of finding a wiring."""
+        is_small = not _too_many(open_wires, bundles) and watched_exports * (1 + ranking) <= _MOST_WATCHED
+        return is_small or not self.is_bounded
+
+
+UNLIMITED = Budget(is_bounded=False)
 
 
 def possible_wires(facts: BundleFacts, hosts: Container[str]) -> Counter[str]:
@@ -58,10 +74,9 @@ def possible_wires(facts: BundleFacts, hosts: Container[str]) -> Counter[str]:
 
 def is_dense(facts: BundleFacts) -> bool:
     """Whether so many wires are possible that even preparing one search would cost too much."""
-    wires = possible_wires(facts, facts.bundles).total()
-    return wires > max(_MOST_POSSIBLE_WIRES, _MANY_MATCHES_EACH * len(facts.matches))
+    return _too_many(possible_wires(facts, facts.bundles).total(), len(facts.matches))
 
 
-def check_size(bundles: int, open_wires: int, watched_exports: int) -> None:
-    if open_wires > _MOST_OPEN_WIRES + 20 * bundles or watched_exports > _MOST_WATCHED_EXPORTS:
-        raise TooLarge
+def _too_many(wires: int, owners: int) -> bool:
+    """What grows only in step with the problem is never too much."""
+    return wires > MOST_WIRES + 20 * owners

@@ -4,17 +4,6 @@ from ...facts.model import HOST
 from ...facts.relations import BundleFacts, declarer
 from .problem import Problem
 
-_MANY_MATCHES = 4  # for each requirement, on average
-
-
-def without_doomed(problem: Problem) -> Problem:
-    """A problem with the same wirings. Only where requirements have many matches does this save more than it costs."""
-    counts = list(map(len, problem.facts.matches.values()))
-    constrained = problem.pinned.resolved or problem.given.get("wanted") or not problem.separable
-    if constrained or all(counts) or sum(counts) <= _MANY_MATCHES * len(counts):
-        return problem
-    return problem.only(viable_bundles(problem))
-
 
 def viable_bundles(problem: Problem) -> set[str]:
     return {key for (key,) in sharing_requirements(problem)[0].derive("viable")["viable"]}

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 from ...facts.errors import OutOfTime
 from ..clock import progress
+from .budget import UNLIMITED
 from .parts import Links
 from .problem import Problem, Wiring, column
 from .search import Search
@@ -20,7 +21,9 @@ def all_wirings(problem: Problem, bundle: str, limit: int | None, keep: bool) ->
     """A fragment is a part of a wiring only where a wire leads to it, or it is pinned."""
     within = Links(problem.facts).below([bundle, *problem.pinned.resolved])
     optional = within - {bundle, problem.facts.system} - problem.pinned.resolved
-    search = Search(problem.only(within).supposing(wanted=[(bundle,)], on_demand=column(optional)), "forbid", "every")
+    search = Search(
+        problem.only(within).supposing(wanted=[(bundle,)], on_demand=column(optional)), UNLIMITED, "forbid", "every"
+    )
     # Checking each wiring afterwards would cost more than following uses everywhere from the start.
     packages = search.rows("relevant")
     search.watch((key, package) for (key,) in search.rows("viable") for (package,) in packages)

@@ -1,14 +1,53 @@
-"""Problems in which the bundles of a wiring have nothing left to choose, so that a search is only about the others."""
+"""Gets bundles into a known wiring, without searching for the whole of it again where that can be avoided."""
 
-from ...facts.relations import declarer
-from .problem import Problem, Wiring
+from collections.abc import Collection
+
+from .budget import Budget
+from .checking import violations
+from .doomed import viable_bundles
+from .outcome import Found, Impossible, Outcome, Unknown
+from .parts import Links
+from .problem import Problem, Wiring, column
+from .search import Search
+from .stages import beside
+from .wanted import any_wiring
 
 
-def as_wired(problem: Problem, wiring: Wiring) -> Problem:
-    """The requirements of the wiring's bundles match only what they are wired to."""
-    wired = {(wire[1], wire[3]) for wire in wiring.wires}
-    matches = {
-        key: [match for match in found if (key, match) in wired] if declarer(key) in wiring.resolved else found
-        for key, found in problem.facts.matches.items()
-    }
-    return problem._replace(facts=problem.facts.matching(matches), exact=False)
+def extend(
+    problem: Problem, wiring: Wiring, bundle: str, budget: Budget, edited: Collection[str] = ()
+) -> Outcome[Wiring]:
+    """A legal wiring of the bundle and of all that `wiring` resolves: with the same wires, else rewiring the bundle's
+    context, else all. The problem may suppose more than that of `wiring` did, or have these bundles `edited`.
+    """
+    kept = wiring.resolved.intersection(problem.facts.bundles)
+
+    def among(part: Problem) -> Outcome[Wiring]:
+        wanted = column({bundle, *kept.intersection(part.facts.bundles)})
+        return any_wiring(part.starting_from(wiring).supposing(wanted=wanted), bundle, budget)
+
+    budget.spend(len(problem.facts.requirements))
+    if not problem.separable:
+        return among(problem)
+    if not {bundle, *kept} <= (viable := viable_bundles(problem)):
+        return Impossible(problem)
+    links = Links(problem.only(viable).facts)
+    context = links.context([bundle])
+    if len(kept) > 1 and wiring.resolved.isdisjoint(edited):
+        posed = beside(problem, wiring, context - kept).supposing(wanted=[(bundle,)])
+        if isinstance(outcome := any_wiring(posed, bundle, budget), Found):
+            return Found(wiring.joined(outcome.value.without(kept)))
+    if not isinstance(outcome := among(problem.only(context)), Found) or kept <= context:
+        return outcome
+    rewired = wiring.only(kept - context).joined(outcome.value)
+    budget.spend(len(rewired.wires))
+    return among(problem.only(links.context([bundle, *kept]))) if violations(problem, rewired) else Found(rewired)
+
+
+def with_those_that_fit(problem: Problem, wiring: Wiring, bundles: set[str], budget: Budget) -> Wiring:
+    """The wiring, with those of these bundles that can be added to it as it is. Not `optimal` if more might."""
+    posed = beside(problem, wiring, bundles) if problem.separable else problem._replace(pinned=wiring)
+    search = Search(posed, budget, "forbid", "rank")
+    if isinstance(outcome := search.find(), Unknown):
+        outcome = search.unranked().find()
+    added = outcome.value.without(wiring.resolved) if isinstance(outcome, Found) else Wiring(optimal=False)
+    return wiring._replace(optimal=True).joined(added)

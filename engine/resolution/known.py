@@ -1,7 +1,6 @@
 """What a search has found so far, from which a legal wiring is made when time runs out."""
 
 from collections.abc import Collection
-from threading import Lock
 
 from ...facts.relations import declarer
 from ..clock import no_time_limit
@@ -12,17 +11,15 @@ from .problem import Problem, Wiring, column
 class KnownWiring:
     def __init__(self, problem: Problem) -> None:
         self._problem = problem._replace(engine="auto")
-        self._lock = Lock()  # parts are searched on threads
-        self._latest = Wiring(), frozenset[str]()
+        self._latest = Wiring(), frozenset[str]()  # replaced as one, since another thread may read it
 
     def note(self, part: Problem, wiring: Wiring, broken: Collection[str] = ()) -> None:
         """The latest wiring of a part, and those of its bundles that have a violation in it."""
         bundles, requirements = part.facts.bundles, part.facts.requirements
-        with self._lock:
-            known, known_broken = self._latest
-            wires = frozenset(wire for wire in known.wires if wire[1] not in requirements)
-            known = Wiring(known.resolved.difference(bundles), wires).joined(wiring)
-            self._latest = known, known_broken.difference(bundles).union(broken)
+        known, known_broken = self._latest
+        wires = frozenset(wire for wire in known.wires if wire[1] not in requirements)
+        known = Wiring(known.resolved.difference(bundles), wires).joined(wiring)
+        self._latest = known, known_broken.difference(bundles).union(broken)
 
     def legal(self) -> Wiring | None:
         """Without the broken bundles and all that depends on them. It is checked, since its parts were found apart."""

@@ -53,21 +53,18 @@ class Links:
             part |= self.affected_by_extensions
         return part
 
-    def parts(self, smallest: int) -> list[set[str]]:
-        """They share only the system bundle. Small ones are put together, since each search has a fixed cost."""
-        parts = [self.shared | self.affected_by_extensions]
-        placed = set(parts[0])
+    def halves(self) -> list[set[str]]:
+        """Two sets of unrelated parts, which share only the system bundle. Or all the bundles, if they are one part."""
+        parts = [(self.shared | self.affected_by_extensions) - {self._system}]
+        placed = {self._system, *parts[0]}
         for key in self._bundles:
             if key not in placed:
-                if len(parts[-1]) > smallest:
-                    parts.append({self._system})
-                component = self._reached([key], "linked")
-                parts[-1] |= component
-                placed |= component
-        if len(parts) > 1 and len(parts[-1]) <= smallest:
-            last = parts.pop()
-            parts[-1] |= last
-        return parts
+                parts.append(self._reached([key], "linked"))
+                placed |= parts[-1]
+        halves = [{self._system}, {self._system}]
+        for part in sorted(parts, key=len, reverse=True):
+            min(halves, key=len).update(part)
+        return [half for half in halves if len(half) > 1]
 
     @cached_property
     def affected_by_extensions(self) -> set[str]:

@@ -12,6 +12,7 @@ from ...facts.location import Location
 from ...facts.model import HOST
 from ...facts.relations import BundleFacts, declarer
 from .. import rulebook
+from ..datalog.bottom_up import Tables
 from ..datalog.evaluation import evaluate
 from ..datalog.graph import reachable
 from ..datalog.program import Program
@@ -73,6 +74,11 @@ class Problem(NamedTuple):
         """Whether bundles affect each other only through their filters and names. Further rules may join others."""
         return not self.topics and not self.given.get("on_demand")
 
+    @property
+    def required(self) -> frozenset[str]:
+        """The bundles that every wiring must resolve."""
+        return self.pinned.resolved.union(str(key) for (key,) in self.given.get("wanted", ()))
+
     def supposing(self, **rows: Iterable[Row]) -> "Problem":
         """The same problem with more rows of the named predicates."""
         more = {name: list(dict.fromkeys([*self.given.get(name, ()), *added])) for name, added in rows.items()}
@@ -81,6 +87,15 @@ class Problem(NamedTuple):
     def starting_from(self, wiring: Wiring) -> "Problem":
         """A search of this problem tries these wires first, and so has only to look at what disturbs them."""
         return self.supposing(favoured=sorted({(wire[1], wire[3]) for wire in wiring.wires}))
+
+    def as_wired(self, wiring: Wiring) -> "Problem":
+        """The requirements of the wiring's bundles match only what they are wired to."""
+        wired = {(wire[1], wire[3]) for wire in wiring.wires}
+        matches = {
+            key: [match for match in found if (key, match) in wired] if declarer(key) in wiring.resolved else found
+            for key, found in self.facts.matches.items()
+        }
+        return self._replace(facts=self.facts.matching(matches), exact=False)
 
     def only(self, bundles: Iterable[str]) -> "Problem":
         """The same problem among these bundles, and the system bundle."""
@@ -106,6 +121,10 @@ class Problem(NamedTuple):
         pins = {"pinned": column(self.pinned.resolved), "pinned_wire": sorted(self.pinned.wires)}
         layers: list[Any] = [wiring.relations() if wiring else {}, self.given, pins, self.facts]
         return ChainMap(*layers)
+
+    def tables(self, wiring: Wiring | None = None, topics: Iterable[str] = ()) -> Tables:
+        """As inside the search, what needs no choice is left to the tables."""
+        return Tables(self.program(*topics), self.relations(wiring))
 
     def derive(self, *goals: str, wiring: Wiring | None = None, topics: Iterable[str] = ()) -> dict[str, set[Any]]:
         """The rows of the goals by the plain rules, and those of further topics."""

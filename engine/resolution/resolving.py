@@ -1,120 +1,124 @@
-"""The best legal wiring of a problem, or where that costs too much, a good one. docs/architecture.md has the steps."""
+"""The best legal wiring of a problem: ranked, then greedy, then in stages. docs/architecture.md has the steps."""
 
-from collections.abc import Callable, Collection, Iterator
-from contextlib import suppress
+from collections.abc import Collection
 from functools import partial
 
+from ...facts.relations import declarer
 from ..clock import progress
-from .budget import Budget, OutOfSteps, TooLarge, is_dense
+from .budget import UNLIMITED, Budget, is_dense
 from .checking import violations
-from .doomed import without_doomed
+from .doomed import viable_bundles
 from .known import KnownWiring
 from .multiple import with_multiple_wires_last
+from .outcome import Found, Impossible, Outcome, Unknown
 from .problem import Problem, Wire, Wiring
-from .search import Found, Search
-from .splitting import in_large_parts, with_tangles_apart
+from .search import Search
 
-_MOST_RETRIES = 8
-
-
-def _unheard(*_: object) -> None:
-    """For a search whose wirings nobody waits for."""
+_MOST_RETRIES = 8  # to avoid an ambiguous wiring; generated sets that need more are one in thousands
 
 
-def best_wiring(problem: Problem, known: KnownWiring | None = None) -> Wiring | None:
-    """None only if what is pinned or wanted cannot hold. See `Wiring.optimal`. `known` hears of each try."""
-    resolve = partial(_resolved, known=known)
-    viable = without_doomed(problem)
-    wiring = in_large_parts(viable, resolve) or resolve(viable)
-    if wiring and problem.engine == "pydatalog":
+def best(
+    problem: Problem, budget: Budget | None = None, known: KnownWiring | None = None
+) -> Found[Wiring] | Impossible:
+    """Impossible only if what is pinned or wanted cannot hold. See `Wiring.optimal`. `known` hears of each try."""
+    posed = problem
+    if problem.separable and is_dense(problem.facts):  # in an archive of releases, most may be doomed
+        posed = problem.only(viable_bundles(problem) | problem.required)
+    outcome = _best(posed, budget or Budget(), known)
+    if isinstance(outcome, Found) and problem.engine == "pydatalog":
         progress("checking the wiring in pyDatalog")
-        if broken := violations(problem, wiring):
+        if broken := violations(problem, outcome.value):
             raise AssertionError(f"pyDatalog rejects the wiring that the search chose: {sorted(broken)[:5]}")
-    return wiring
+    return outcome
 
 
-def extended_wiring(problem: Problem, wiring: Wiring, bundles: Collection[str]) -> Wiring | None:
-    """The wiring, with those of the bundles that can be added to it as it is. None if one that is wanted is not."""
+def resolved(problem: Problem, budget: Budget | None = None) -> Wiring:
+    """The best wiring, or an empty one."""
+    outcome = best(problem, budget)
+    return outcome.value if isinstance(outcome, Found) else Wiring()
+
+
+def ranked(search: Search) -> Outcome[Wiring]:
+    """Only a wiring that is proved best."""
+    outcome = search.find()
+    return _unambiguous(search, outcome.value) if isinstance(outcome, Found) else outcome
+
+
+def _best(problem: Problem, budget: Budget, known: KnownWiring | None) -> Found[Wiring] | Impossible:
+    late = with_multiple_wires_last(problem, budget, partial(_searched, budget=budget, known=None))
+    outcome: Outcome[Wiring] = late if isinstance(late, Found) else _searched(problem, budget, known)
+    if isinstance(outcome, Found) and known:
+        known.note(problem, outcome.value)
+    if isinstance(outcome, Found) and problem.exact and not outcome.value.optimal:
+        outcome = ranked(Search(problem, UNLIMITED, "forbid", "rank"))
+    assert not isinstance(outcome, Unknown), "the greedy search has no limit"
+    return outcome
+
+
+def _searched(problem: Problem, budget: Budget, known: KnownWiring | None) -> Outcome[Wiring]:
+    on_try = partial(known.note, problem) if known else None
+    search = Search(problem, budget, "forbid", "rank", any_size=not problem.separable)
+    search.on_try = on_try
+    if not isinstance(outcome := ranked(search), Unknown):
+        return outcome
+    from .parts import Links
     from .stages import in_stages
 
-    return in_stages(problem, _within_budget, start=wiring, among=bundles)
+    # A hard part must cost the unrelated ones nothing, as `why` resolves only its bundle's part.
+    if problem.separable and len(halves := Links(problem.facts).halves()) > 1:
+        found = [_best(_part(problem, half), budget, known) for half in halves]
+        wirings = [each.value for each in found if isinstance(each, Found)]
+        return Found(Wiring().joined(*wirings)) if len(wirings) == len(halves) else Impossible(problem)
+    if isinstance(outcome := _greedy(search), Unknown):
+        outcome = in_stages(problem, partial(_at_once, budget), on_try)
+    return _at_once(budget, problem, any_size=True) if isinstance(outcome, Unknown) else outcome
 
 
-def _resolved(problem: Problem, known: KnownWiring | None) -> Wiring | None:
-    wiring = with_multiple_wires_last(problem, partial(_searched, known=None)) or _searched(problem, known)
-    if wiring and known:
-        known.note(problem, wiring)
-    if wiring and problem.exact and not wiring.optimal:
-        wiring = next(filter(None, (_best(problem, *each, None) for each in _searches(problem, False))))
-    return wiring
+def _at_once(budget: Budget, problem: Problem, any_size: bool) -> Outcome[Wiring]:
+    search = Search(problem, budget, "forbid", "rank", any_size=any_size)
+    outcome = ranked(search)
+    return _greedy(search) if isinstance(outcome, Unknown) else outcome
 
 
-def _searched(problem: Problem, known: KnownWiring | None) -> Wiring | None:
-    found = partial(known.note, problem) if known else _unheard
-    apart = partial(with_tangles_apart, problem, partial(_resolved, known=known))
-    with suppress(TooLarge):
-        if not (problem.separable and is_dense(problem.facts)):
-            return _within_budget(problem, problem.separable, apart, found)
-    from .stages import in_stages
-
-    return apart() or in_stages(problem, _within_budget, found) or _within_budget(problem, False, found=found)
-
-
-def _within_budget(
-    problem: Problem, limited: bool, apart: Callable[[], Wiring | None] = lambda: None, found: Found = _unheard
-) -> Wiring | None:
-    for search, assumptions in _searches(problem, limited):
-        search.on_try = found
-        try:
-            wiring = _best(problem, search, assumptions, Budget(len(problem.facts.bundles)))
-        except OutOfSteps:
-            from .greedy import greedy_wiring
-
-            if wiring := apart():
-                return wiring
-            if wiring := greedy_wiring(problem, search, assumptions):
-                with suppress(OutOfSteps):
-                    wiring = _unambiguous(problem, search, wiring, Budget(len(problem.facts.bundles)))
-                wiring = wiring._replace(optimal=False)
-        if wiring:
-            return wiring
-    return None
+def _greedy(search: Search) -> Outcome[Wiring]:
+    """A wiring to which no bundle can be added. Finding one is quick where proving one best is not."""
+    search.unranked()
+    if search.latest:  # the steps ran out only after the bundles were settled
+        outcome: Outcome[Wiring] = Found(search.latest)
+    elif isinstance(outcome := search.find(to_the_end=True), Found):
+        hopeful = {key for (key,) in search.rows("viable")} - {key for (key,) in search.rows("not_worth_adding")}
+        if not hopeful <= outcome.value.resolved:
+            search.add_heuristics("rewiring", "not_worth_adding")
+            search.find(search.keeping(outcome.value))
+    if not (isinstance(outcome, Found) and search.latest):
+        return outcome
+    _unambiguous(search, search.latest)
+    return Found(search.latest._replace(optimal=False))
 
 
-def _searches(problem: Problem, limited: bool) -> Iterator[tuple[Search, list[int]]]:
-    """Each with its assumptions. The first is far smaller: it has only the newest version of each singleton."""
-    guards = ["stages"] if problem.given.get("settled") else []
-    singletons = [bundle.name for bundle in problem.facts.bundles.values() if bundle.singleton]
-    constrained = problem.pinned.resolved or any(problem.given.get(name) for name in ("on_demand", "excused", "wanted"))
-    if not constrained and len(singletons) > len(set(singletons)):
-        search = Search(problem, "forbid", "rank", guards=["newest_singletons"], limited=limited)
-        resolved = search.literals("resolved")
-        yield search, [resolved[newest] for newest in search.rows("newest_singleton")]
-    yield Search(problem, "forbid", "rank", guards=guards, limited=limited), []
-
-
-def _best(problem: Problem, search: Search, assumptions: list[int], budget: Budget | None) -> Wiring | None:
-    wiring = search.find(assumptions, budget=budget)
-    return wiring and _unambiguous(problem, search, wiring, budget)
-
-
-def _unambiguous(problem: Problem, search: Search, wiring: Wiring, budget: Budget | None) -> Wiring:
+def _unambiguous(search: Search, wiring: Wiring) -> Outcome[Wiring]:
     """The best wiring of the same bundles, passing over those that a framework could misread."""
-    if not search.latest_checked["ambiguous"]:
-        return wiring
-    from .ambiguity import ambiguous_combinations
-
-    resolved = search.literals("resolved").items()
-    same_bundles = [atom for (key,), atom in resolved if key in wiring.resolved]
-    same_bundles += [-atom for (key,), atom in resolved if key not in wiring.resolved and search.ranking]
     tried: set[frozenset[Wire]] = set()
     for retry in range(_MOST_RETRIES):
-        fresh = ambiguous_combinations(problem, search) - tried
+        if not search.latest_checked["ambiguous"]:
+            break
+        from .ambiguity import ambiguous_combinations
+
+        fresh = ambiguous_combinations(search) - tried
         if not fresh and (retry or not search.latest_checked["ambiguous_fragment"]):
             break
         tried |= fresh
         search.discourage(sorted(map(sorted, fresh)))
-        wiring = search.find(same_bundles, budget=budget) or wiring
-        if not search.latest_checked["ambiguous"]:
-            break
-    return wiring
+        atoms = search.literals("resolved").items()
+        same_bundles = [atom for (key,), atom in atoms if key in wiring.resolved]
+        same_bundles += [-atom for (key,), atom in atoms if key not in wiring.resolved and search.ranking]
+        if isinstance(outcome := search.find(same_bundles), Unknown):
+            return outcome
+    return Found(search.latest or wiring)
+
+
+def _part(problem: Problem, bundles: Collection[str]) -> Problem:
+    """The wires that the system bundle has for its extensions belong to their part."""
+    part = problem.only(bundles)
+    wires = frozenset(wire for wire in part.pinned.wires if declarer(wire[1]) in bundles)
+    return part._replace(pinned=part.pinned._replace(wires=wires))

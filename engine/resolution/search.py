@@ -10,6 +10,7 @@ from collections import ChainMap, Counter
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from functools import cached_property, partial, reduce
 from itertools import count
+from math import inf
 from operator import itemgetter
 from typing import Any, cast
 
@@ -18,9 +19,9 @@ from .. import rulebook
 from ..clock import progress
 from ..datalog.bottom_up import Tables
 from ..datalog.syntax import Row
-from .budget import MOST_WATCHED_TO_RANK, Budget, OutOfSteps, check_size
-from .changes import changed_part
+from .budget import Budget, is_dense
 from .decision_order import decision_levels
+from .outcome import Found, Impossible, Outcome, Unknown
 from .problem import Problem, Violation, Wire, Wiring
 from .solver import CHOSEN, Solver, mentioned
 
@@ -28,47 +29,49 @@ _SHARED_BY_ALL_PARTS = (*CHOSEN, "attached")
 _SHARED_BY_OPENINGS = (*_SHARED_BY_ALL_PARTS, "substituted")
 
 # Hears of a wiring, and of those of its bundles that have a violation in it.
-Found = Callable[[Wiring, Collection[str]], None]
+Listener = Callable[[Wiring, Collection[str]], None]
 
 
 class Search:
     """`parts` name the files of rules/resolution/search that follow choose.lp. `guards` narrow the choice.
 
-    If it is `limited`, it raises TooLarge before it grounds too much.
+    Unless it may be of `any_size`, it gives up before it grounds more than the budget allows.
     """
 
     def __init__(
         self,
         problem: Problem,
+        budget: Budget,
         *parts: str,
         guards: Iterable[str] = (),
         topics: Iterable[str] = (),
-        limited: bool = False,
+        any_size: bool = False,
     ) -> None:
         progress("preparing the search")
+        self.problem, self._budget = problem, budget
+        self.ranking = "rank" in parts
+        self.latest: Wiring | None = None
+        self.on_try: Listener | None = None  # after the first legal wiring, it hears only of legal ones
         self._excused = set(problem.given.get("excused", ()))
         self._forbidding = "forbid" in parts
+        guards = [*guards, "stages"] if problem.given.get("settled") else guards
         program = reduce(rulebook.narrowed, guards, problem.program(*topics))
-        if "rank" not in parts:  # only the best wiring can be presumed
+        if not self.ranking:  # only the best wiring can be presumed
             program = program.given("presumed")
         self._tables = Tables(
             program, ChainMap[str, Any](decision_levels(problem.facts), cast("Any", problem.relations()))
         )
         self._solver = Solver()
-        self._presumed: dict[str, Wire] = {wire[1]: wire for wire in self._tables["presumed"]}
         self._watched: dict[str, set[str]] = {}
         self._clashes: list[tuple[Violation, int]] = []
-        self._facts = problem.facts
-        self._checked = Wiring()  # the last wiring that was checked, and its bundles that had a clash
-        self._clashing: list[str] = []
-        self._limited, self._open_wires = limited, 0
-        self.ranking = "rank" in parts
-        self.latest: Wiring | None = None
-        self.on_try: Found | None = None  # after the first legal wiring, it hears only of legal ones
-        self._latest_checked: Tables | None = None
+        self.latest_checked: Tables  # the rules over the latest wiring
         self._supplying: Tables | None = None
-
-        self._check_size(self._tables["open_at_start"])
+        self._is_limited, self._open_wires, self._atoms = budget.is_bounded and not any_size, 0, 0
+        self._too_large = self._is_limited and is_dense(problem.facts)
+        if self._too_large or not self._has_room(self._tables["open_at_start"]):
+            return
+        budget.spend(len(self._tables["match"]))
+        self._presumed: dict[str, Wire] = {wire[1]: wire for wire in self._tables["presumed"]}
         text = _statements("choose", "wires", *parts)
         choosing = self._narrowed("choice", opened=self._tables["open_at_start"])
         rows = None if topics else "choice_rows"  # further topics may need any row
@@ -98,43 +101,50 @@ class Search:
         kept = [literal for (key,), literal in self.literals("resolved").items() if key in wiring.resolved]
         return kept + [literal for pair, literal in self.literals("attached").items() if pair in attached]
 
-    def stop_ranking(self) -> None:
-        """From now on take the first legal wiring that the heuristics lead to."""
+    def unranked(self) -> "Search":
+        """From now on it takes the first legal wiring that the heuristics lead to."""
         self.ranking = False
         self._solver.stop_ranking()
         self.add_heuristics("greedy", "first_host")
+        return self
 
     def add_heuristics(self, part: str, predicate: str) -> None:
         """Those of a file, with the rows of a fixed predicate that only this file reads."""
-        self._solver.add_rows(predicate, self._tables[predicate])
-        self._solver.add_text(_statements(part))
-        self._solver.ground()
+        if not self._too_large:
+            self._solver.add_rows(predicate, self._tables[predicate])
+            self._solver.add_text(_statements(part))
+            self._solver.ground()
 
     def find(
         self,
         assumptions: Sequence[int] = (),
         forbidden: Callable[[Violation], bool] | None = None,
-        budget: Budget | None = None,
-    ) -> Wiring | None:
-        """The best wiring, or None, with `core` set to the assumptions at fault. Raises OutOfSteps.
+        to_the_end: bool = False,
+    ) -> Outcome[Wiring]:
+        """The best wiring. If there is none, `core` has the assumptions at fault.
 
         Without forbid.lp, the caller forbids faults by assumptions, and says which clashes are `forbidden`.
         """
         is_forbidden = forbidden or (lambda clash: clash not in self._excused)
+        solver, budget, bundles, conflicts = self._solver, self._budget, len(self.problem.facts.bundles), 0
         for attempt in count(1):
             progress(f"searching, try {attempt}")
-            if budget and self.ranking and self._watched_exports() > MOST_WATCHED_TO_RANK:
-                raise OutOfSteps
+            if self._too_large or (self.ranking and not budget.fits(bundles, 0, self._watched_exports(), True)):
+                return Unknown(self._too_large)
+            if budget.is_overdrawn and not to_the_end:
+                return Unknown()
             avoided = [] if self._forbidding else [-literal for clash, literal in self._clashes if is_forbidden(clash)]
+            atoms = len(solver.control.symbolic_atoms)
+            limits = (inf, inf) if to_the_end else (budget.conflicts(atoms) - conflicts, budget.cores(bundles))
             # If propagation alone fails, the solver blames every assumption up to there, so the caller's come last.
-            models = list(self._solver.models([*avoided, *assumptions], budget=budget))
-            if not models:
-                return None
+            models = list(solver.models([*avoided, *assumptions], False, *limits))
+            budget.spend(atoms - self._atoms + solver.conflicts)
+            conflicts, self._atoms = conflicts + solver.conflicts, atoms
+            if not (solver.finished and models):
+                return Impossible(self.problem) if solver.finished else Unknown()
             wiring = self._wiring(models[-1])
-            part = changed_part(self._facts, self._checked, wiring, self._clashing)
-            checked = self.checking(part)
+            checked = self.checking(wiring)
             opened = self._open(checked["to_open"])
-            self._checked, self._clashing = wiring, [clash[1] for clash in checked["clash"]]
             clashing = {clash[1] for clash in checked["clash"] if is_forbidden(clash)}
             if self.on_try and not (self.latest and (opened or clashing)):
                 self.on_try(wiring, clashing.union(bundle for bundle, _ in checked["refuted"]))
@@ -142,18 +152,12 @@ class Search:
                 break
             if not (self.watch(pair for pair in checked["on_conflict_path"] if pair[0] in clashing) or opened):
                 raise AssertionError(f"the search allows a conflict that it watches for, in {sorted(clashing)}")
-        self.latest, self._latest_checked = wiring, checked if part is wiring else None
-        return wiring
-
-    @property
-    def latest_checked(self) -> Tables:
-        """The rules over the last wiring found."""
-        assert self.latest
-        self._latest_checked = self._latest_checked or self.checking(self.latest)
-        return self._latest_checked
+        self.latest, self.latest_checked = wiring, checked
+        return Found(wiring)
 
     def checking(self, wiring: Wiring) -> Tables:
         """The rules over one wiring. Most tries supply the same capabilities, and share what follows from those."""
+        self._budget.spend(len(wiring.wires))
         program = rulebook.narrowed(self._tables.program, "check")
         chosen = {"resolved": list(zip(wiring.resolved)), "wire": wiring.wires}
         supplies = self._tables.varied(program, chosen)["supplies"]
@@ -173,6 +177,8 @@ class Search:
         watched = sorted((bundle, package) for bundle in grown for package in self._watched[bundle])
         tables, solver = self._narrowed("watch", watched=watched), self._solver
         self._open(tables["affects_watched"])
+        if self._too_large:
+            return True
         rename = solver.renaming(_SHARED_BY_ALL_PARTS)
         solver.add_goals(tables, ["clash", "excused"], _SHARED_BY_ALL_PARTS, "watch_rows", rename)
         if self._forbidding:
@@ -199,8 +205,7 @@ class Search:
     def _open(self, requirements: Iterable[tuple[str]]) -> bool:
         """From now on choose the wires of these. False if none was presumed."""
         opened = sorted(row for row in requirements if self._presumed.pop(row[0], None))
-        self._check_size(opened)
-        if opened:
+        if self._has_room(opened) and opened:
             text = _statements("wires", "forbid")
             rename = self._solver.renaming(_SHARED_BY_OPENINGS)
             tables = self._narrowed("choice", "opening", opened=opened)
@@ -209,10 +214,12 @@ class Search:
             self._solver.ground()
         return bool(opened)
 
-    def _check_size(self, opened: Collection[tuple[str]]) -> None:
-        if self._limited:
+    def _has_room(self, opened: Collection[tuple[str]]) -> bool:
+        if self._is_limited:
             self._open_wires += sum(self._spaces[key] * self._options[key] for (key,) in opened)
-            check_size(len(self._tables["bundle"]), self._open_wires, self._watched_exports())
+            size = len(self.problem.facts.bundles), self._open_wires, self._watched_exports()
+            self._too_large = not self._budget.fits(*size)
+        return not self._too_large
 
     def _watched_exports(self) -> int:
         return sum(self._exporters[package] for packages in self._watched.values() for package in packages)

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Collection, Iterator, Sequence
 from itertools import count
+from math import inf
 from typing import Any, cast
 
 import clingo
@@ -14,7 +15,6 @@ from ..datalog.grounder import Grounder, Renaming
 from ..datalog.planning import is_lookup
 from ..datalog.program import Program
 from ..datalog.projections import without_anonymous
-from .budget import Budget, OutOfSteps
 from .problem import Wire, Wiring
 
 CHOSEN = ("resolved", "wire")
@@ -26,7 +26,10 @@ class Solver(Grounder):
     def __init__(self) -> None:
         super().__init__(_OPTIONS)
         self.control.enable_cleanup = False
-        self.core: list[int] = []  # the assumptions at fault, after a search that found nothing
+        # Of the last search:
+        self.core: list[int] = []  # the assumptions at fault, if it found nothing
+        self.conflicts = 0
+        self.finished = False  # whether it ended within its limits
         self._serial = count(1)
         self._settings = cast("Any", self.control.configuration.solve)
         self.add_text("#show resolved/1. #show wire/4.")
@@ -63,19 +66,16 @@ class Solver(Grounder):
         self._settings.opt_mode = "ignore"
 
     def models(
-        self, assumptions: Sequence[int], every: bool = False, budget: Budget | None = None
+        self, assumptions: Sequence[int], every: bool = False, most_conflicts: float = inf, most_cores: float = inf
     ) -> Iterator[Sequence[clingo.Symbol]]:
-        """Each is better than the one before, unless `every` one is asked for. Raises OutOfSteps."""
+        """Each is better than the one before, unless `every` one is asked for."""
         if every:
             self._settings.models = 0
-        conflicts = budget.conflicts_left(len(self.control.symbolic_atoms)) if budget else None
-        if conflicts is not None and conflicts <= 0:
-            raise OutOfSteps
-        self._settings.solve_limit = conflicts or "umax"
+        self._settings.solve_limit = "umax" if most_conflicts == inf else max(int(most_conflicts), 1)
         cores = count(1)
 
         def on_core(_: object) -> None:
-            if budget and next(cores) == budget.cores:
+            if next(cores) == most_cores:
                 self.control.interrupt()  # from the solver's own thread, so it stops at the same step in every run
 
         with self.control.solve(list(assumptions), on_unsat=on_core, yield_=True, async_=True) as handle:
@@ -89,11 +89,10 @@ class Solver(Grounder):
                 yield model.symbols(shown=True)
             result = handle.get()
             self.core = list(handle.core()) if result.unsatisfiable else []
-        if budget:
-            budget.spend(int(self.control.statistics["solving"]["solvers"]["conflicts"]))
-            finished = result.exhausted or (result.satisfiable and not self.control.statistics["summary"]["costs"])
-            if result.interrupted or not finished:
-                raise OutOfSteps
+        statistics = self.control.statistics
+        self.conflicts = int(statistics["solving"]["solvers"]["conflicts"])
+        is_unranked = result.satisfiable and not statistics["summary"]["costs"]
+        self.finished = not result.interrupted and bool(result.exhausted or is_unranked)
 
     def wiring(self, model: Sequence[clingo.Symbol]) -> Wiring:
         rows = [self.decode(symbol)[1] for symbol in model]

@@ -8,6 +8,8 @@ from ...facts.stored.wiring import WireEntry, WiringFile
 from .. import rulebook
 from ..datalog.evaluation import evaluate
 from ..datalog.syntax import Row
+from .budget import UNLIMITED
+from .outcome import Found
 from .problem import Problem, Violation, Wiring, column
 from .search import Search
 
@@ -38,22 +40,23 @@ def check_wiring_file(problem: Problem, listed: WiringFile) -> Checked:
     problem = problem.supposing(waived=column(waived))._replace(pinned=Wiring())
     problem = problem.only(key for key in listed.resolved if key not in unknown)
     posed = problem.supposing(listed_resolved=column(problem.facts.bundles), **_rows(problem.facts, wires))
-    search = Search(posed, "wiring_file", guards=["wiring_file"], topics=["resolution/verification"])
+    search = Search(posed, UNLIMITED, "wiring_file", guards=["wiring_file"], topics=["resolution/verification"])
 
     def judged(wiring: Wiring) -> tuple[list[Row], list[Row]]:
         program = rulebook.narrowed(rulebook.narrowed(posed.program("resolution/verification"), "wiring_file"), "check")
         found = evaluate(program, posed.relations(wiring), ["invalid_wire", "violation"], problem.engine)
         return sorted(found["invalid_wire"]), sorted(found["violation"])
 
-    closest = search.find(forbidden=lambda _: False)
-    assert closest is not None, "wiring nothing is always possible"
+    outcome = search.find(forbidden=lambda _: False)
+    assert isinstance(outcome, Found), "wiring nothing is always possible"
+    closest = outcome.value
     invalid_wires, violations = judged(closest)
     if any(kind == "uses" for kind, _, _ in violations):
         # Other exact wires may say the same as the file, and not conflict.
         allowed = {*violations, *((number,) for number, _ in invalid_wires)}
         faults = [*search.literals("fault").items(), *search.literals("unrealised").items()]
-        if consistent := search.find([-literal for row, literal in faults if row not in allowed]):
-            closest = consistent
+        if isinstance(outcome := search.find([-literal for row, literal in faults if row not in allowed]), Found):
+            closest = outcome.value
             invalid_wires, violations = judged(closest)
     return Checked(
         problem,

@@ -11,12 +11,13 @@ from ...facts.model import Notice
 from ...facts.relations import BundleFacts, declarer
 from ...facts.selection.model import APPLICATION, INSTALLED, is_greedy
 from ..datalog.graph import reachable
+from ..diagnosis.diagnosing import diagnose
 from ..diagnosis.model import Cause, Diagnosis, Fix
+from ..resolution.outcome import Found
 from ..resolution.problem import Problem, Wiring
-from .diagnosing import diagnosis_of
 from .pool import Pool
 from .rounds import doubts_of_a_fix, earlier_rounds
-from .searching import legal_wiring
+from .selecting import verdict
 
 _MOST_TRIED, _MOST_ADDITIONS = 4, 2
 
@@ -37,7 +38,9 @@ class Failure(NamedTuple):
 
 
 def explain(pool: Pool, fixes: bool = True) -> Failure:
-    diagnosis = diagnosis_of(_with_every_need_greedy(pool), fixes, pool.refuted)
+    problem = _with_every_need_greedy(pool)
+    problem = problem._replace(given={**problem.given, "wanted": []})
+    diagnosis = diagnose(problem, Wiring(frozenset([problem.facts.system])), APPLICATION, fixes)
     if not diagnosis.causes:  # the search has proved that there is no selection, whatever the explainer can show
         diagnosis = Diagnosis(
             diagnosis.problem, APPLICATION, (Cause("conflict", APPLICATION, APPLICATION, unproved=True),)
@@ -74,7 +77,8 @@ def _with_every_need_greedy(pool: Pool) -> Problem:
     within = pool.problem.facts.bundles
     hidden = [(key, each) for key, found in matches.items() for each in found if declarer(each) not in within]
     problem = problem._replace(given={**problem.given, "non_greedy": optional}).supposing(hidden=hidden, greedy=relaxed)
-    while wiring := legal_wiring(problem):
+    while isinstance(found := verdict(problem), Found):
+        wiring = found.value
         brought = _brought_in(problem.facts, wiring)
         wires = (wire for wire in sorted(wiring.wires) if wire[1] in matches and wire[0] in brought)
         if not (undrawn := [(wire[1], wire[3]) for wire in wires if declarer(wire[3]) not in brought]):
@@ -116,8 +120,8 @@ def _allowing(pool: Pool) -> Iterator[Change]:
 
     def taken(allowed: list[str]) -> list[str]:
         excluded = {key: said for key, said in request.excluded.items() if key not in allowed}
-        found = legal_wiring(pool.changed(request._replace(excluded=excluded), roots).problem) if allowed else None
-        return [key for key in allowed if found and key in found.resolved]
+        found = verdict(pool.changed(request._replace(excluded=excluded), roots).problem) if allowed else None
+        return [key for key in allowed if isinstance(found, Found) and key in found.value.resolved]
 
     allowed = taken(
         [key for key, said in request.excluded.items() if said.by_user and key in pool.problem.facts.bundles]
@@ -138,8 +142,7 @@ def _adding(pool: Pool, diagnosis: Diagnosis) -> Iterator[Change]:
 
 
 def _works(pool: Pool) -> bool:
-    wiring = legal_wiring(pool.problem)
-    return wiring is not None and not earlier_rounds(pool, wiring.resolved).failing
+    return isinstance(found := verdict(pool.problem), Found) and not earlier_rounds(pool, found.value.resolved).failing
 
 
 def _dropping(pool: Pool, diagnosis: Diagnosis) -> Iterator[Change]:

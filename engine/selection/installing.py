@@ -7,7 +7,7 @@ from ...facts.notices import unchecked
 from ...facts.options import LoadOptions
 from ...facts.relations import BundleFacts
 from ...facts.selection.model import APPLICATION, Request, is_greedy
-from ..resolution.resolving import best_wiring
+from ..resolution.resolving import resolved
 from .checking import as_listed
 from .pool import Pool
 from .rounds import select_in_rounds
@@ -50,7 +50,7 @@ def _without_a_selection(pool: Pool, earlier: Pool | None) -> list[Bundle]:
     application, *others = reached
     if earlier or not all(each.optional or each.dynamic or is_greedy(each) for b in others for each in b.requirements):
         plain = pool.settings._replace(facts=BundleFacts([pool.request.inventory.system_bundle, *reached]))
-        if best_wiring(plain.supposing(wanted=[(APPLICATION,)])):
+        if resolved(plain.supposing(wanted=[(APPLICATION,)])).resolved:
             reason = "would resolve only with resources that nothing brings in"
             application = application.stopped(HELD_BACK, reason, application.location)
     return [application, *others]

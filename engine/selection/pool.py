@@ -11,8 +11,7 @@ from ...facts.selection.model import APPLICATION, INSTALLED, Request, is_greedy
 from ..clock import check_time
 from ..datalog.graph import reachable
 from ..datalog.syntax import Row
-from ..resolution.problem import Problem, Violation, column
-from .minimising import tables
+from ..resolution.problem import Problem, column
 
 RULES = ("selection/roots.dl", "selection/preferences.dl")
 _OWN, _LAST = 1, 5  # levels of precedence
@@ -24,7 +23,6 @@ class Pool:
     def __init__(self, request: Request, application: Bundle, resources: Iterable[Bundle], settings: Problem) -> None:
         self.request = request
         self.whole = BundleFacts([request.inventory.system_bundle, application, *resources])
-        self.refuted: tuple[Violation, list[str]] | None = None  # what a failed search ended on, and among whom
         self.settings = settings._replace(topics=request.topics, given=request.given)
         self._enforced = {key for (key,) in self.whole["enforced"]}
 
@@ -102,7 +100,7 @@ class Pool:
 
         def rows(predicate: str, requirements: Iterable[str], **given: Iterable[Row]) -> list[Any]:
             fewer = problem._replace(facts=facts.keeping(requirements)).supposing(**given)
-            return sorted(tables(fewer, RULES)[predicate])
+            return sorted(fewer.tables(topics=RULES)[predicate])
 
         levels = rows(
             "precedence",

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 from ...facts.model import Notice
 from ...facts.notices import unchecked
+from ..resolution.outcome import Found
 from .pool import Pool
-from .searching import legal_wiring
-from .selecting import Selected, pool_with, select
+from .selecting import Selected, pool_with, select, verdict
 
 
 class Rounds(NamedTuple):
@@ -33,8 +33,8 @@ def earlier_rounds(pool: Pool, selected: Collection[str], later: frozenset[objec
             what = "some features are prerequisites of each other, and were resolved together"
             return Rounds(None, (unchecked("stages", what, "break the cycle, as Karaf may refuse it"),))
         failing = pool_with(request, pool.settings)
-        if wiring := legal_wiring(failing.problem):
-            failing, assumed = earlier_rounds(failing, wiring.resolved, later | {roots})
+        if isinstance(found := verdict(failing.problem), Found):
+            failing, assumed = earlier_rounds(failing, found.value.resolved, later | {roots})
             if not failing:
                 return Rounds(None, (*request.unchecked, *assumed))
     return Rounds(failing)

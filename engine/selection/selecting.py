@@ -10,11 +10,13 @@ from ...facts.selection.model import APPLICATION, Exclusion, Request, applicatio
 from ..clock import progress
 from ..datalog.graph import reachable
 from ..diagnosis.model import Chain, Step
+from ..resolution.budget import UNLIMITED, Budget
+from ..resolution.extending import extend
+from ..resolution.minimising import minimal
+from ..resolution.outcome import Found, Impossible, Unknown
 from ..resolution.problem import Problem, Wiring, column
-from ..resolution.resolving import best_wiring
-from .minimising import minimal, tables
+from ..resolution.resolving import resolved
 from .pool import RULES, Pool, with_roots
-from .searching import Searched, search
 
 
 class Need(NamedTuple):
@@ -40,7 +42,7 @@ class Selected:
     def needs(self) -> dict[str, list[Need]]:
         """For each resource, the requirements that bring it in, in the order read."""
         position = {key: index for index, key in enumerate(self.problem.facts.requirements)}
-        rows = list[Any](tables(with_roots(self.problem), RULES, self.wiring)["needed_by"])
+        rows = list[Any](with_roots(self.problem).tables(self.wiring, RULES)["needed_by"])
         needs: dict[str, list[Need]] = {key: [] for key in self.problem.facts.bundles}
         for provider, requirer, requirement in sorted(rows, key=lambda row: position[row[2]]):
             needs[provider].append(Need(requirer, requirement))
@@ -90,7 +92,7 @@ def pool_with(request: Request, settings: Problem) -> Pool:
     kept = []
     if inventory.installed:
         alone = Pool(request, application(()), inventory.installed, settings)
-        wiring = best_wiring(alone.among({each.id for each in inventory.installed})) or Wiring()
+        wiring = resolved(alone.among({each.id for each in inventory.installed}))
         kept = [each for each in inventory.installed if each.id in wiring.resolved]
     pool = Pool(request, application(inventory.roots, kept), resources, settings)
     if request.policy:
@@ -100,7 +102,7 @@ def pool_with(request: Request, settings: Problem) -> Pool:
 
 def _with_policy(request: Request, whole: Problem) -> Request:
     facts, program = whole.facts, whole.program(*request.policy)
-    derived = tables(whole.supposing(wanted=[(APPLICATION,)]), request.policy)
+    derived = whole.supposing(wanted=[(APPLICATION,)]).tables(topics=request.policy)
     refusals, preferences = (sorted(derived[n]) if n in program.arities else [] for n in ("refused", "preferred"))
     refused = {str(key): Exclusion(str(why), facts.bundles[str(key)].location, False) for key, why in refusals}
     favoured = (*request.favoured, *(str(key) for (key,) in preferences))
@@ -109,20 +111,21 @@ def _with_policy(request: Request, whole: Problem) -> Request:
 
 def select(pool: Pool) -> Selected | None:
     """None is a proof that there is no selection."""
-    return selected_from(pool, searched(pool))
+    outcome = verdict(pool.problem)
+    return selected_from(pool, outcome.value) if isinstance(outcome, Found) else None
 
 
-def searched(pool: Pool) -> Searched:
-    """Enough for a verdict."""
+def verdict(problem: Problem) -> Found[Wiring] | Impossible:
+    """Whether there is a selection must be known, so where the shortcuts of a budget fail, the search has none."""
     progress("selecting")
-    found = search(pool.problem)
-    if found.violation:
-        pool.refuted = found.violation, list(found.part.facts.bundles)
-    return found
+    if isinstance(outcome := extend(problem, Wiring(), APPLICATION, Budget()), Unknown):
+        outcome = extend(problem, Wiring(), APPLICATION, UNLIMITED)
+    assert not isinstance(outcome, Unknown)
+    return outcome
 
 
-def selected_from(pool: Pool, found: Searched) -> Selected | None:
-    return found.wiring and _settled(pool, _smallest(found.part, found.wiring))
+def selected_from(pool: Pool, wiring: Wiring) -> Selected:
+    return _settled(pool, _smallest(pool.problem, wiring))
 
 
 def _smallest(problem: Problem, wiring: Wiring) -> Wiring:
@@ -135,6 +138,6 @@ def _smallest(problem: Problem, wiring: Wiring) -> Wiring:
 def _settled(pool: Pool, found: Wiring) -> Selected:
     """Wired as a framework would wire these bundles, so that optional requirements take what is there."""
     problem = pool.among(found.resolved)
-    wiring = best_wiring(problem.supposing(wanted=column(found.resolved)))
-    assert wiring is not None, "these resources have a legal wiring"
+    wiring = resolved(problem.supposing(wanted=column(found.resolved)))
+    assert wiring.resolved, "these resources have a legal wiring"
     return Selected(problem, wiring, found.optimal)

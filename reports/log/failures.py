@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from ...engine.diagnosis.well_known import Hint, hints_for
 from ...engine.log.confirming import Check
-from ...engine.resolution.unproved import out_of_time
+from ...engine.resolution.outcome import out_of_time
 from ...facts.io.decoding import Document
 from ...facts.log.model import Failure, Link, Log, LoggedCause, Resource, identity
 from ...facts.model import Notice

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Any
 
 from ...engine.diagnosis.brief import Reason, first_reasons
 from ...engine.diagnosis.model import LEFT_UNRESOLVED
+from ...engine.resolution.outcome import out_of_time, unless_optimal
 from ...engine.resolution.problem import Problem, Wire, Wiring
-from ...engine.resolution.unproved import out_of_time, unless_optimal
 from ...facts.model import Notice
 from ...facts.relations import BundleFacts, declarer
 from ...facts.stored.wiring import FORMAT_VERSION

@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING, Any
 
 from ...engine.diagnosis.model import Step
 from ...engine.resolution.enumeration import Enumerated
+from ...engine.resolution.outcome import out_of_time
 from ...engine.resolution.problem import Wire
-from ...engine.resolution.unproved import out_of_time
 from ...facts.model import Notice
 from ...facts.notices import unchecked
 from ...facts.relations import BundleFacts

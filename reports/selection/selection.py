@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
+from ...engine.resolution.outcome import unless_optimal
 from ...engine.resolution.problem import Wiring
-from ...engine.resolution.unproved import unless_optimal
 from ...engine.selection.selecting import Need, Selected
 from ...engine.selection.unexamined import left_behind, unexamined
 from ...facts.errors import WhywireError

@@ -2,7 +2,8 @@ import random
 
 import pytest
 from judges.equinox import SYSTEM
-from manifests import manifest, problem, write
+from manifests import best_wiring, manifest, problem, write
+from shortcuts import spend_every_budget
 from sweeps import quick_then_sweep
 
 import whywire
@@ -11,7 +12,6 @@ from whywire.engine.batch.ranking import rank
 from whywire.engine.diagnosis.causes import supposing_fixed
 from whywire.engine.diagnosis.unresolved import diagnose_all
 from whywire.engine.resolution.problem import column
-from whywire.engine.resolution.resolving import best_wiring
 from whywire.facts.relations import BundleFacts
 
 
@@ -164,7 +164,7 @@ def test_every_count_is_what_resolving_again_gives(seed):
 
 
 def test_a_lower_bound_counts_only_bundles_that_can_join_the_present_wiring(monkeypatch):
-    monkeypatch.setattr("whywire.engine.batch.outcomes.QUICK", 0)
+    spend_every_budget(monkeypatch)
     counted = 0
     for posed in map(tangle, range(16)):
         wiring = best_wiring(posed)
@@ -178,8 +178,7 @@ def test_a_lower_bound_counts_only_bundles_that_can_join_the_present_wiring(monk
 
 
 def test_a_report_says_which_counts_are_lower_bounds_and_which_causes_are_the_first_found(tmp_path, monkeypatch):
-    monkeypatch.setattr("whywire.engine.batch.outcomes.QUICK", 0)
-    monkeypatch.setattr("whywire.engine.diagnosis.unresolved.QUICK", 0)
+    spend_every_budget(monkeypatch)
     manifests = [manifest("p", version, exports=f"p;version={version}") for version in "12"]
     manifests.append(manifest("api", exports='api;uses:="p"', imports='p;version="[1,2)"'))
     report = whywire.load(write(tmp_path, *manifests, manifest("app", imports='api,p;version="[2,3)"'))).report()

@@ -15,15 +15,10 @@ from forking import forked
 from manifests import manifest, write
 
 from whywire.cli import main, resolve, watchdog
-from whywire.engine.threads import in_threads
 
 
 def bug(*_):
     raise KeyError("no such row")
-
-
-def bug_in_a_pool(*_):
-    in_threads(bug, [1, 2], "working")
 
 
 def bug_in_a_lone_thread(*_):
@@ -33,7 +28,7 @@ def bug_in_a_lone_thread(*_):
     return 0
 
 
-@pytest.mark.parametrize("work", [bug, bug_in_a_pool, bug_in_a_lone_thread])
+@pytest.mark.parametrize("work", [bug, bug_in_a_lone_thread])
 def test_an_internal_error_is_status_4_with_a_traceback_only_on_request(run, monkeypatch, work):
     monkeypatch.setattr(resolve, "run", work)
     monkeypatch.delenv("WHYWIRE_TRACEBACK", raising=False)

@@ -1,13 +1,12 @@
 """The walks that find root causes, held to the plain rule, and what they give where there are very many."""
 
 import pytest
-from manifests import manifest, problem, write
+from manifests import best_wiring, manifest, problem, write
 from tangles import tangle
 
 import whywire
 from whywire.engine.diagnosis.missing import Doom
-from whywire.engine.resolution.doomed import without_doomed
-from whywire.engine.resolution.resolving import best_wiring
+from whywire.engine.resolution.doomed import viable_bundles
 
 
 def ends(causes):
@@ -80,6 +79,6 @@ def test_the_reason_of_resolve_names_the_versions_that_are_there(tmp_path, expor
 def test_leaving_the_doomed_out_of_the_search_changes_no_wiring(monkeypatch):
     problems = [problem(*tangle(seed, bundles=8)[1:], engine="clingo") for seed in range(12)]
     whole = list(map(best_wiring, problems))
-    monkeypatch.setattr("whywire.engine.resolution.doomed._MANY_MATCHES", 0)
-    assert sum(len(without_doomed(each).facts.bundles) < len(each.facts.bundles) for each in problems) > 3
+    monkeypatch.setattr("whywire.engine.resolution.resolving.is_dense", lambda facts: True)
+    assert sum(len(viable_bundles(each)) < len(each.facts.bundles) for each in problems) > 3
     assert list(map(best_wiring, problems)) == whole

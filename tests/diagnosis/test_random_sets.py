@@ -6,7 +6,7 @@ from xml.sax.saxutils import quoteattr
 
 import pytest
 from judges import equinox
-from manifests import problem
+from manifests import best_wiring, problem
 from sweeps import quick_then_sweep
 from tangles import tangle
 
@@ -16,7 +16,6 @@ from whywire.engine.diagnosis.edits import applied
 from whywire.engine.diagnosis.model import NEVER, NOT_TOGETHER, PINNED
 from whywire.engine.diagnosis.unresolved import diagnose_all
 from whywire.engine.resolution.problem import column
-from whywire.engine.resolution.resolving import best_wiring
 from whywire.facts.manifests.attributes import type_and_text
 from whywire.reports.diagnosis.explanation import Explanation
 

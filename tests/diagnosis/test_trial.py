@@ -1,11 +1,11 @@
 """The first causes that audits, reports and diffs give where a search for each bundle would take too long."""
 
 import pytest
-from manifests import manifest, problem
+from manifests import best_wiring, manifest, problem
+from shortcuts import spend_every_budget
 from tangles import tangle
 
 from whywire.engine.diagnosis.unresolved import diagnose_all
-from whywire.engine.resolution.resolving import best_wiring
 
 RIVALS = [manifest(name, version, exports=f"{name};version={version}") for name in "pq" for version in "12"]
 API = manifest("api", exports='api;uses:="p,q"', imports='p;version="[1,2)",q;version="[1,2)"')
@@ -13,7 +13,7 @@ API = manifest("api", exports='api;uses:="p,q"', imports='p;version="[1,2)",q;ve
 
 @pytest.fixture(autouse=True)
 def no_search_is_quick(monkeypatch):
-    monkeypatch.setattr("whywire.engine.diagnosis.unresolved.QUICK", 0)
+    spend_every_budget(monkeypatch)
 
 
 def causes(*manifests):

@@ -1,6 +1,7 @@
 import pytest
 from judges.equinox import SYSTEM
 from manifests import manifest, write
+from shortcuts import spend_every_budget
 from sweeps import quick_then_sweep
 
 import whywire
@@ -244,7 +245,7 @@ def test_what_breaks_without_a_bundle_names_something_that_it_provided(corpora, 
 
 
 def test_among_very_many_rivals_each_loser_is_given_its_rival_without_a_search(load, monkeypatch):
-    monkeypatch.setattr("whywire.engine.diagnosis.unresolved.QUICK", 0)
+    spend_every_budget(monkeypatch)
     found = load(*SINGLETONS, manifest("a", requires='s;bundle-version="[1,2)"'))._diagnoses
     lost = [(key, cause[:3], len(cause.path), each.first_only) for key, each in found.items() for cause in each.causes]
     assert lost == [

@@ -2,15 +2,15 @@
 
 import pytest
 import shapes
-from manifests import manifest, problem
+from manifests import best_wiring, manifest, problem
 
 from whywire.engine.diagnosis import what_if
 from whywire.engine.diagnosis.diagnosing import diagnose
 from whywire.engine.diagnosis.edits import applied
 from whywire.engine.diagnosis.fixes import widening
-from whywire.engine.resolution.budget import OutOfSteps
+from whywire.engine.resolution.budget import Budget
+from whywire.engine.resolution.outcome import Unknown
 from whywire.engine.resolution.problem import Wiring, column
-from whywire.engine.resolution.resolving import best_wiring
 from whywire.engine.resolution.search import Search
 
 
@@ -30,13 +30,11 @@ def ranges(edits):
 def widened(*texts, pinned=()):
     posed = problem(*texts)
     posed = posed._replace(pinned=best_wiring(problem(*pinned)) if pinned else Wiring())
-    plan = widening.least_widening(posed, "app@1.0.0", best_wiring(posed))
+    plan = widening.least_widening(posed, "app@1.0.0", best_wiring(posed), Budget())
     return plan and ranges(plan.edits)
 
 
-@pytest.mark.parametrize("small", [0, 200], ids=["large part", "small part"])
-def test_one_edit_of_the_bundle_in_the_middle_ends_two_conflicts(small, monkeypatch):
-    monkeypatch.setattr(what_if, "_SMALL", small)
+def test_one_edit_of_the_bundle_in_the_middle_ends_two_conflicts():
     users = user("low", "[1,2)"), user("middle", "[2,3)", "low"), user("app", "[1,2)", "middle")
     why = diagnose(problem(lib("1"), lib("2"), *users), None, "app@1.0.0")
     assert len(why.causes) == 2
@@ -70,7 +68,7 @@ def test_a_pinned_bundle_is_not_edited():
 def test_among_releases_each_plan_works_and_needs_every_manifest_that_it_edits(ranked, monkeypatch):
     def never_ranking(search, *arguments, find=Search.find, **options):
         if search.rows("to_fix") and search._solver._settings.opt_mode != "ignore":
-            raise OutOfSteps
+            return Unknown()
         return find(search, *arguments, **options)
 
     posed = problem(*shapes.releases(6, 17), engine="clingo")
@@ -79,7 +77,7 @@ def test_among_releases_each_plan_works_and_needs_every_manifest_that_it_edits(r
         if not ranked:
             patch.setattr(Search, "find", never_ranking)
         left_out = [key for key in posed.facts.bundles if key not in wiring.resolved][-3:]
-        plans = {key: widening.least_widening(posed, key, wiring) for key in left_out}
+        plans = {key: widening.least_widening(posed, key, wiring, Budget()) for key in left_out}
     assert len(plans) == 3
     for key, plan in plans.items():
 

@@ -18,7 +18,7 @@ from deployments import (
 from manifests import manifest
 
 from whywire import InputError
-from whywire.engine.resolution.budget import OutOfSteps
+from whywire.engine.resolution.outcome import Unknown
 from whywire.engine.resolution.search import Search
 
 LOG = manifest("log", exports="log")
@@ -68,7 +68,7 @@ def test_pinning_clones_the_whole_chain_of_uses_and_no_more(tmp_path):
 def test_the_clones_are_called_the_fewest_only_where_the_budget_proved_it(tmp_path, monkeypatch, proved):
     def find(search, *arguments, **options):
         if not proved and search.ranking and search.rows("avoidable_clone"):
-            raise OutOfSteps
+            return Unknown()
         return real_find(search, *arguments, **options)
 
     real_find = Search.find

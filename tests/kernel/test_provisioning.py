@@ -3,9 +3,9 @@
 import pytest
 from deployments import PINNING, active, installed, jar, kernel, par, plan, providers, put, repository, started, states
 from manifests import manifest
+from shortcuts import spend_every_budget
 
 from whywire import InputError, Kernel
-from whywire.engine.kernel import failures
 
 
 def test_only_transitive_dependencies_are_pulled_in_and_each_says_for_whom(tmp_path):
@@ -160,7 +160,7 @@ def test_the_formal_model_clones_too(tmp_path):
 def test_among_too_many_candidates_a_refusal_has_its_first_causes_and_no_fixes(
     tmp_path, monkeypatch, imports, subjects
 ):
-    monkeypatch.setattr(failures, "_MOST_EFFORT", 0)
+    spend_every_budget(monkeypatch)
     users = [manifest(name, imports=imports) for name in "ab"]
     refused = kernel(tmp_path, *PINNING, *users, plan("p", "a", "b")).deploy("orm", "p")
     assert list(refused.explanations[0].causes["subject"]) == subjects

@@ -3,11 +3,10 @@
 import pytest
 from class_files import bundle_jar, cls
 from input_files import lay_out
-from manifests import manifest
+from manifests import best_wiring, manifest
 
 from whywire.engine.linking.edits import linkage_after
 from whywire.engine.resolution.problem import Problem
-from whywire.engine.resolution.resolving import best_wiring
 from whywire.facts.linking.classes import Classes
 from whywire.facts.loading import load_inventory
 from whywire.facts.manifests.manifest import bundle_from_manifest

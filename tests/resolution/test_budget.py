@@ -10,20 +10,20 @@ import pytest
 import shapes
 from judges.comparison import compare
 from judges.equinox import SYSTEM
-from manifests import manifest, problem, write
+from manifests import best_wiring, manifest, problem, write
 from sweeps import quick_then_sweep
 from tangles import BASIC, EVERYTHING, tangle
 
 import whywire
 from whywire.engine import clock
-from whywire.engine.diagnosis import diagnosing, what_if
+from whywire.engine.diagnosis import causes
 from whywire.engine.diagnosis.diagnosing import diagnose
 from whywire.engine.diagnosis.edits import applied
 from whywire.engine.diagnosis.fixes import plans
 from whywire.engine.resolution import budget, resolving, search, stages
 from whywire.engine.resolution.checking import violations
+from whywire.engine.resolution.outcome import Unknown
 from whywire.engine.resolution.problem import column
-from whywire.engine.resolution.resolving import best_wiring
 
 over_seeds = pytest.mark.parametrize("seeds", quick_then_sweep(range(6), range(6, 120)), ids=str)
 
@@ -31,27 +31,20 @@ over_seeds = pytest.mark.parametrize("seeds", quick_then_sweep(range(6), range(6
 def run_out_of_steps(monkeypatch):
     """In the ranking alone."""
 
-    def best(problem, found, assumptions, allowed, real=resolving._best):
-        if allowed:
-            raise budget.OutOfSteps
-        return real(problem, found, assumptions, allowed)
+    def ranked(found, real=resolving.ranked):
+        return Unknown() if found._budget.is_bounded else real(found)
 
-    monkeypatch.setattr(resolving, "_best", best)
+    monkeypatch.setattr(resolving, "ranked", ranked)
 
 
 def go_in_stages(monkeypatch):
-    def check_size(bundles, open_wires, watched_exports):
-        if bundles > 5:
-            raise budget.TooLarge
-
-    monkeypatch.setattr(search, "check_size", check_size)
+    monkeypatch.setattr(budget.Budget, "fits", lambda each, bundles, wires, *_: bundles <= 5 or not wires)
     monkeypatch.setattr(stages, "_MOST_BUNDLES", 2)
-    monkeypatch.setattr(stages, "_FEW_MATCHES", 1)
 
 
 def take_as_dense(monkeypatch):
-    monkeypatch.setattr(budget, "_MOST_POSSIBLE_WIRES", 0)
-    monkeypatch.setattr(budget, "_MANY_MATCHES_EACH", 0)
+    for module in (search, stages):
+        monkeypatch.setattr(module, "is_dense", lambda facts: True)
     monkeypatch.setattr(stages, "_FEW_MATCHES", 1)
 
 
@@ -123,10 +116,12 @@ def test_a_hard_part_costs_an_unrelated_one_nothing():
 
 
 def test_when_time_runs_out_the_known_wiring_is_printed(run, tmp_path, monkeypatch):
-    def best(problem, found, assumptions, allowed):
-        raise budget.OutOfSteps if allowed else whywire.OutOfTime("out of time")
+    def ranked(found):
+        if found._budget.is_bounded:
+            return Unknown()
+        raise whywire.OutOfTime("out of time")
 
-    monkeypatch.setattr(resolving, "_best", best)
+    monkeypatch.setattr(resolving, "ranked", ranked)
     write(tmp_path, manifest("a", exports="p"), manifest("b", imports="p"))
     status, out, err = run("resolve", tmp_path, "--exact", "--format", "json")
     answer = json.loads(out)
@@ -177,11 +172,10 @@ def test_an_answer_that_rests_on_an_unproved_wiring_says_so(run, tmp_path, monke
 
 @pytest.mark.parametrize("seeds", quick_then_sweep(range(1), range(1, 40)), ids=str)
 @pytest.mark.parametrize("greedy", [False, True])
-def test_why_in_a_large_part_gives_true_verdicts_and_fixes(greedy, seeds, monkeypatch):
+def test_why_gives_true_verdicts_and_fixes(greedy, seeds, monkeypatch):
     def can_resolve(posed, *bundles):
         return best_wiring(posed.supposing(wanted=column(bundles))) is not None
 
-    monkeypatch.setattr(what_if, "_SMALL", 0)
     if greedy:
         run_out_of_steps(monkeypatch)
     fixes = 0
@@ -200,8 +194,7 @@ def test_why_in_a_large_part_gives_true_verdicts_and_fixes(greedy, seeds, monkey
     assert fixes
 
 
-def test_a_fix_in_a_large_part_supplies_the_provider_that_has_no_conflict(monkeypatch):
-    monkeypatch.setattr(what_if, "_SMALL", 0)
+def test_a_fix_supplies_the_provider_that_has_no_conflict():
     posed = problem(
         *(manifest("json", v, exports=f"json;version={v}") for v in "12"),
         manifest("lib", "1", exports="lib;version=1;uses:=json", imports='json;version="[1,2)",old.a,other.b'),
@@ -218,7 +211,7 @@ def test_the_causes_that_why_knows_when_time_runs_out_are_printed(run, tmp_path,
         monkeypatch.setattr(clock, "time", SimpleNamespace(monotonic=lambda: time.monotonic() + 1000))
         clock.check_time()
 
-    monkeypatch.setattr(diagnosing, "conflicts", conflicts)
+    monkeypatch.setattr(causes, "extend", conflicts)
     plans.table.cache_clear()
     write(tmp_path, manifest("a", imports="org.slf4j,org.slf4j.spi,javax.xml.bind"))
     status, out, _ = run("why", "a", tmp_path, "--timeout", "500", "--format", format_)

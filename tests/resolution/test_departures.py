@@ -3,10 +3,9 @@
 import pytest
 from judges import equinox
 from judges.comparison import compare
-from manifests import manifest, problem, write
+from manifests import best_wiring, manifest, problem, write
 
 import whywire
-from whywire.engine.resolution.resolving import best_wiring
 
 RIVAL = manifest("rival", exports="p;version=2")
 FRAGMENT = manifest("f", host="h", exports="p;version=1", imports="p;version=2")

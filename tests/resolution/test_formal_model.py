@@ -2,12 +2,11 @@
 
 import formal_schemas as schemas
 import pytest
-from manifests import manifest, problem
+from manifests import best_wiring, manifest, problem
 from sweeps import quick_then_sweep
 from tangles import IMPORTS_ONLY, tangle
 
 from whywire.engine.resolution.enumeration import all_wirings
-from whywire.engine.resolution.resolving import best_wiring
 from whywire.facts.relations import declarer
 
 

@@ -3,12 +3,11 @@
 import pytest
 from judges import equinox
 from judges.comparison import compare
-from manifests import write
+from manifests import best_wiring, write
 from tangles import unrelated_sets
 
 import whywire
 from whywire.engine.resolution.problem import column
-from whywire.engine.resolution.resolving import best_wiring
 
 
 def runs(quick, sweep):

@@ -2,13 +2,14 @@
 
 import pytest
 import shapes
-from manifests import manifest, problem
+from manifests import best_wiring, manifest, problem
 from sweeps import quick_then_sweep
 from tangles import EVERYTHING, tangle
 
 from whywire.engine.resolution import budget, multiple
 from whywire.engine.resolution.checking import violations
-from whywire.engine.resolution.resolving import best_wiring
+from whywire.engine.resolution.outcome import Found
+from whywire.engine.resolution.resolving import best
 
 NEEDS = "service;cardinality:=multiple"
 
@@ -52,7 +53,7 @@ def test_a_wiring_that_lacks_no_wire_is_the_best_one(monkeypatch):
     posed = problem(*shapes.service_loader(1, 4))
     searched = best_wiring(posed)
     monkeypatch.setattr(multiple, "_MANY_MATCHES", 1)
-    assert multiple.with_multiple_wires_last(posed, best_wiring) == searched
+    assert multiple.with_multiple_wires_last(posed, budget.Budget(), best) == Found(searched)
     assert searched.optimal
 
 
@@ -61,7 +62,7 @@ def test_the_search_still_proves_a_wiring_that_lacks_few_wires(monkeypatch):
     searched = best_wiring(posed)
     monkeypatch.setattr(multiple, "_MANY_MATCHES", 1)
     assert (best_wiring(posed), searched.optimal) == (searched, True)
-    monkeypatch.setattr(budget, "_SPARE_CORES", -len(posed.facts.bundles))
+    monkeypatch.setattr(budget.Budget, "cores", lambda *_: 0)
     assert not best_wiring(posed).optimal
 
 

@@ -1,12 +1,11 @@
 """What Equinox and Felix enforce, a rule at a time."""
 
 import pytest
-from manifests import manifest, problem, write
+from manifests import best_wiring, manifest, problem, write
 
 import whywire
 from whywire.engine import rulebook
 from whywire.engine.datalog.safety import check
-from whywire.engine.resolution.resolving import best_wiring
 from whywire.facts.relations import declarer
 
 OLD, NEW = manifest("old", exports="p;version=1"), manifest("new", exports="p;version=2")

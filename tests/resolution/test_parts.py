@@ -3,12 +3,13 @@
 import random
 
 import pytest
-from manifests import manifest, problem
+from manifests import best_wiring, manifest, problem
 from sweeps import quick_then_sweep
 from tangles import tangle
 
 from whywire.engine.diagnosis.diagnosing import diagnose
-from whywire.engine.resolution import resolving, splitting
+from whywire.engine.resolution import resolving
+from whywire.engine.resolution.outcome import Unknown
 from whywire.engine.resolution.parts import Links
 
 FEATURES = {"optional", "require", "singleton", "capability"}
@@ -23,11 +24,20 @@ def resolved_by_why(posed):
     return {key for key in posed.facts.bundles if not diagnose(posed, None, key, fixes=False).causes}
 
 
+def in_halves(monkeypatch):
+    """As if every search of more than one part used up its budget."""
+
+    def ranked(search, real=resolving.ranked):
+        return Unknown() if len(Links(search.problem.facts).halves()) > 1 else real(search)
+
+    monkeypatch.setattr(resolving, "ranked", ranked)
+
+
 def test_resolving_part_by_part_gives_the_same_wiring(monkeypatch):
-    posed = problem(*(text for seed in range(30) for text in tangle(seed, FEATURES, prefix=f"s{seed}.")))
-    at_once = resolving.best_wiring(posed)
-    monkeypatch.setattr(splitting, "_SMALLEST_PART", 10)
-    assert splitting.in_large_parts(posed, resolving.best_wiring) == at_once
+    posed = problem(*(text for seed in range(15) for text in tangle(seed, FEATURES, prefix=f"s{seed}.")))
+    at_once = best_wiring(posed)
+    in_halves(monkeypatch)
+    assert best_wiring(posed) == at_once
 
 
 def test_what_an_extension_could_reach_is_in_every_part_with_its_rivals():
@@ -41,13 +51,14 @@ def test_what_an_extension_could_reach_is_in_every_part_with_its_rivals():
     assert [cause.kind for cause in diagnose(posed, None, "user@1.0.0", fixes=False).causes] == ["singleton"]
 
 
-@pytest.mark.parametrize("smallest", [1, 200])
-def test_an_extension_is_given_up_where_that_pays_for_several_parts_together(smallest, monkeypatch):
-    monkeypatch.setattr(splitting, "_SMALLEST_PART", smallest)
+@pytest.mark.parametrize("apart", [True, False])
+def test_an_extension_is_given_up_where_that_pays_for_several_parts_together(apart, monkeypatch):
+    if apart:
+        in_halves(monkeypatch)
     harmed = [text for name in "abcd" for text in harmed_by_p(name, requires="system")]
     extensions = manifest("extension", host="system", exports="p,r"), manifest("more", host="system", imports="r")
     posed = problem(*extensions, manifest("user", imports="r"), *harmed)
-    resolved = resolving.best_wiring(posed).resolved
+    resolved = best_wiring(posed).resolved
     assert posed.facts.bundles.keys() - resolved == {"extension@1.0.0", "more@1.0.0", "user@1.0.0"}
     assert resolved_by_why(posed) == resolved
 
@@ -84,4 +95,4 @@ def test_why_agrees_with_resolve_among_parts_that_share_an_extension(seed):
         texts += harmed_by_p(name, requires=chance.choice(["system", ""]))
         texts += [manifest(f"{name}.user", imports=chance.choice(["r", name, f"r,{name}"]))] * chance.randint(0, 1)
     posed = problem(*texts)
-    assert resolved_by_why(posed) == resolving.best_wiring(posed).resolved
+    assert resolved_by_why(posed) == best_wiring(posed).resolved

@@ -3,17 +3,15 @@
 import random
 
 import pytest
-from manifests import manifest, problem
-from shortcuts import any_wiring, presume_nothing
+from manifests import best_wiring, manifest, problem
+from shortcuts import any_wiring, in_one_search, presume_nothing
 from sweeps import quick_then_sweep
 from tangles import BASIC, tangle
 
 import whywire
 from whywire import rules
-from whywire.engine.resolution import resolving
 from whywire.engine.resolution.checking import violations
 from whywire.engine.resolution.problem import Wiring, column
-from whywire.engine.resolution.search import Search
 
 OLD, NEW, APP = (
     manifest("old", exports="api;version=1"),
@@ -24,7 +22,7 @@ OLD, NEW, APP = (
 
 def outcome(posed):
     """Which of two hosts supplies a fragment's capability is a tie that nothing settles."""
-    wiring = Search(posed, "forbid", "rank").find()
+    wiring = in_one_search(posed)
     return wiring and (wiring.resolved, {(*wire[:2], wire[3]) for wire in wiring.wires})
 
 
@@ -39,7 +37,7 @@ def supposing_something(posed, rng):
     some = rng.sample(sorted(posed.facts.bundles)[:-1], 3)
     match rng.randrange(4):
         case 0:
-            return posed._replace(pinned=resolving.best_wiring(posed.only(some)))
+            return posed._replace(pinned=best_wiring(posed.only(some)))
         case 1:
             return posed.supposing(
                 wanted=column(some[:1]), waived=column(rng.sample(sorted(posed.facts.requirements), 2))
@@ -77,11 +75,11 @@ def test_a_presumed_wire_gives_way_to_the_next_option_when_its_provider_fails():
         APP,
     )
     assert [wire[2] for wire in posed.derive("presumed")["presumed"] if wire[0] == "app@1.0.0"] == ["new@1.0.0"]
-    assert [wire[2] for wire in Search(posed, "forbid", "rank").find().wires] == ["old@1.0.0"]
+    assert [wire[2] for wire in in_one_search(posed).wires] == ["old@1.0.0"]
 
 
 def providers(posed, bundle="app@1.0.0"):
-    return sorted(wire[2] for wire in Search(posed, "forbid", "rank").find().wires if wire[0] == bundle)
+    return sorted(wire[2] for wire in in_one_search(posed).wires if wire[0] == bundle)
 
 
 def test_a_resolved_provider_is_presumed_before_a_newer_one():
@@ -90,7 +88,7 @@ def test_a_resolved_provider_is_presumed_before_a_newer_one():
 
 
 def test_a_pinned_wire_stays_beside_a_better_option():
-    before = resolving.best_wiring(problem(OLD, APP))
+    before = best_wiring(problem(OLD, APP))
     assert providers(problem(OLD, NEW, APP, pinned=before._replace(resolved=before.resolved | {"new@1.0.0"}))) == [
         "old@1.0.0"
     ]
@@ -98,7 +96,7 @@ def test_a_pinned_wire_stays_beside_a_better_option():
 
 def test_a_pinned_wire_holds_a_bundle_whose_own_pin_is_excused():
     first, second = manifest("app;singleton:=true", imports="api"), manifest("app;singleton:=true", "2")
-    posed = problem(OLD, first, second, pinned=resolving.best_wiring(problem(OLD, first)))
+    posed = problem(OLD, first, second, pinned=best_wiring(problem(OLD, first)))
     assert providers(posed.supposing(excused=[("pinned", "app@1.0.0", "app@1.0.0")])) == ["old@1.0.0"]
 
 

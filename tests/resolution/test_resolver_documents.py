@@ -1,11 +1,10 @@
 """One small case for each section of the two resolver documents. docs/specifications.md has the map."""
 
 import pytest
-from manifests import manifest, problem
+from manifests import best_wiring, manifest, problem
 
 from whywire.engine.resolution.checking import violations
 from whywire.engine.resolution.problem import Wiring
-from whywire.engine.resolution.resolving import best_wiring
 from whywire.facts.relations import declarer
 
 OLD, NEW = (manifest(f"p{version}", exports=f"p;version={version}") for version in "12")

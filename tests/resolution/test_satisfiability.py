@@ -4,10 +4,8 @@ import random
 from itertools import product
 
 import pytest
-from manifests import manifest, problem
+from manifests import best_wiring, manifest, problem
 from sweeps import quick_then_sweep
-
-from whywire.engine.resolution.resolving import best_wiring
 
 VARIABLES = range(5)
 

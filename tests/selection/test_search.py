@@ -1,8 +1,11 @@
 """The shortcuts of a selection lose nothing: it is held to one search of the whole, and to the plain rules."""
 
+import sys
+
 import pytest
 import shapes
 from manifests import manifest, write
+from shortcuts import found_by
 from sweeps import quick_then_sweep
 from tangles import EVERYTHING, IMPORTS_ONLY, tangle
 
@@ -10,10 +13,12 @@ import whywire
 from whywire import rules
 from whywire.engine import rulebook
 from whywire.engine.datalog.safety import check
+from whywire.engine.resolution import wanted
+from whywire.engine.resolution.budget import UNLIMITED
 from whywire.engine.resolution.checking import violations
+from whywire.engine.resolution.outcome import Unknown
 from whywire.engine.resolution.problem import Problem
 from whywire.engine.resolution.search import Search
-from whywire.engine.selection import searching
 from whywire.engine.selection.explaining import explain
 from whywire.engine.selection.selecting import pool_for, select
 from whywire.facts.options import LoadOptions
@@ -27,12 +32,22 @@ def pool_of(folder, roots):
     return pool_for(read_request([f"bundle:{root}" for root in roots], OPTIONS._replace(repo=folder)), OPTIONS)
 
 
+def take_the_whole_as_too_large(monkeypatch):
+    """Each search of a selection then goes by the packages of its conflicts."""
+
+    def unranked(posed, budget, real=wanted.unranked):
+        is_whole = posed is sys._getframe(1).f_locals.get("whole")
+        return Unknown(too_large=True) if is_whole and budget.is_bounded else real(posed, budget)
+
+    monkeypatch.setattr(wanted, "unranked", unranked)
+
+
 def can_resolve(facts):
     """With a wire leading to each bundle, and with none of the shortcuts of a selection."""
     others = [(key,) for key in facts.bundles if key not in (APPLICATION, facts.system)]
     optional = [(key,) for key, each in facts.requirements.items() if each.optional]
     problem = Problem(facts).supposing(wanted=[(APPLICATION,)], on_demand=others, non_greedy=optional)
-    return Search(problem, "forbid").find() is not None
+    return found_by(Search(problem, UNLIMITED, "forbid")) is not None
 
 
 @pytest.mark.parametrize("model", rules.MODELS)
@@ -44,7 +59,7 @@ def test_the_rules_are_safe_and_described(model):
 
 @pytest.mark.parametrize("seeds", quick_then_sweep(range(5), range(5, 200)), ids=str)
 def test_there_is_a_selection_exactly_if_the_whole_has_one_and_no_bundle_can_go(seeds, tmp_path, monkeypatch):
-    monkeypatch.setattr(searching, "_FEW_CHOICES", -1)
+    take_the_whole_as_too_large(monkeypatch)
     verdicts = set()
     for seed in seeds:
         folder = write(
@@ -66,7 +81,7 @@ def test_there_is_a_selection_exactly_if_the_whole_has_one_and_no_bundle_can_go(
 
 
 def test_an_old_version_is_found_without_searching_all_packages(tmp_path, monkeypatch):
-    monkeypatch.setattr(searching, "_FEW_CHOICES", -1)
+    take_the_whole_as_too_large(monkeypatch)
     *releases, _, application = shapes.jackson(6, packages=2)
     library = manifest("lib", exports=f'lib.api;uses:="{shapes.DATABIND[0]}"', imports=shapes.DATABIND[0])
     selection = whywire.select("app", repo=write(tmp_path, *releases, library, application))
@@ -75,6 +90,6 @@ def test_an_old_version_is_found_without_searching_all_packages(tmp_path, monkey
 
 
 def test_a_conflict_that_no_version_avoids_is_the_only_cause(tmp_path, monkeypatch):
-    monkeypatch.setattr(searching, "_FEW_CHOICES", -1)
+    take_the_whole_as_too_large(monkeypatch)
     selection = whywire.select("app", repo=write(tmp_path, *shapes.jackson(6, packages=2)), fixes=False)
     assert selection.causes[["kind", "subject"]].values.tolist() == [["uses-conflict", shapes.CORE[0]]]

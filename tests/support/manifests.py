@@ -1,6 +1,8 @@
 """Small repositories for tests, written as briefly as manifests allow."""
 
+from whywire.engine.resolution.outcome import Found
 from whywire.engine.resolution.problem import Problem
+from whywire.engine.resolution.resolving import best
 from whywire.facts.location import Location
 from whywire.facts.manifests.manifest import bundle_from_manifest
 from whywire.facts.relations import BundleFacts
@@ -35,3 +37,9 @@ def problem(*manifests, **settings):
     texts = [manifest("system"), *manifests]
     bundles = [bundle_from_manifest(text, Location(f"{number}.MF")) for number, text in enumerate(texts)]
     return Problem(BundleFacts(bundles), **settings)
+
+
+def best_wiring(posed):
+    """None if what is pinned or wanted cannot hold."""
+    outcome = best(posed)
+    return outcome.value if isinstance(outcome, Found) else None

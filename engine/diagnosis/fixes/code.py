@@ -9,7 +9,7 @@ from ....facts.manifests.jars import MANIFEST
 from ....facts.model import Bundle
 from ....facts.notices import ignore
 from ...resolution.problem import Problem
-from ..attempts import Outcome
+from ..attempts import Attempt
 
 if TYPE_CHECKING:
     from ....facts.linking.class_path import ClassPath
@@ -28,15 +28,15 @@ class Code:
         path = self._classes.of(bundle)
         return path if path.complete and path.classes else None
 
-    def linkage(self, outcome: Outcome, touched: Iterable[str], callers: Iterable[str]) -> "Linkage | None":
+    def linkage(self, attempt: Attempt, touched: Iterable[str], callers: Iterable[str]) -> "Linkage | None":
         """None if none of the bundles whose code could break has class files."""
-        bundles, touched = outcome.problem.facts.bundles, set(touched)
+        bundles, touched = attempt.problem.facts.bundles, set(touched)
         if not any(self.of(bundles[key]) for key in sorted({*touched, *callers} & bundles.keys())):
             return None
         from ...linking.edits import linkage_after
 
-        before = self._problem.facts.only(outcome.before.resolved | (bundles.keys() & self._problem.facts.bundles))
-        return linkage_after(self._classes, (before, outcome.before), (outcome.problem.facts, outcome.after), touched)
+        before = self._problem.facts.only(attempt.before.resolved | (bundles.keys() & self._problem.facts.bundles))
+        return linkage_after(self._classes, (before, attempt.before), (attempt.problem.facts, attempt.after), touched)
 
     def plain_jar_with(self, package: str) -> "tuple[Location, ClassPath] | None":
         location = self._plain_packages.get(package)

@@ -1,16 +1,15 @@
 """Whether a framework finds a wiring at its first try."""
 
 from ....facts.relations import declarer
-from ...datalog.bottom_up import Tables
 from ...datalog.graph import reachable
 from ...resolution.checking import violations
-from ..attempts import Outcome
+from ..attempts import Attempt
 from ..model import Detour, Step
 
 
-def detours(outcome: Outcome, bundle: str) -> tuple[Detour, ...]:
+def detours(attempt: Attempt, bundle: str) -> tuple[Detour, ...]:
     """The new wires within the bundle's reach that are no first choice. None if the first choices are legal too."""
-    problem, before, wiring = outcome
+    problem, before, wiring = attempt.problem, attempt.before, attempt.after
     facts, reach = problem.facts, wiring.reach(problem.facts, [bundle])
     new = {wire[:2] for wire in wiring.wires - before.wires if wire[0] in reach}
     choices = {key for _, key in new if len(facts.matches[key]) > 1}
@@ -19,7 +18,7 @@ def detours(outcome: Outcome, bundle: str) -> tuple[Detour, ...]:
     offering = {declarer(match) for key in choices for match in facts.matches[key]} & wiring.resolved
     nearby = wiring.reach(facts, [*reach, *offering, facts.system])
     problem, wiring = problem.only(nearby), wiring.only(nearby)
-    rows = Tables(problem.program("diagnosis/first_choices.dl"), problem.relations(wiring))["passed_over"]
+    rows = problem.tables(wiring, ["diagnosis/first_choices.dl"])["passed_over"]
     first = {row[:2]: row for row in sorted(rows, reverse=True) if row[:2] in new}
     if not first:
         return ()

@@ -8,9 +8,9 @@ from ....facts.relations import BundleFacts, declarer
 from ....facts.version import VersionRange
 from ...resolution.parts import Links
 from ...resolution.problem import Problem
-from ..model import NOT_TOGETHER, RIVALRIES, Cause, Chain, Edit
+from ..model import FEW, NOT_TOGETHER, RIVALRIES, Cause, Chain, Edit
 from .code import Code
-from .for_missing import is_latest, newer_users
+from .for_missing import NEAREST, is_latest, newer_users
 from .plans import Plan, editing, in_order
 from .requirements import (
     accepting,
@@ -23,9 +23,6 @@ from .requirements import (
     step_risks,
     usual_range,
 )
-
-_NEAREST = 2
-_MOST_TARGETS = 3
 
 
 def plans_for_conflict(problem: Problem, cause: Cause, asked: str, code: Code) -> list[Plan]:
@@ -113,7 +110,7 @@ def _on_one_source(facts: BundleFacts, cause: Cause, asked: str, code: Code) -> 
         if facts.requirements[key].namespace == PACKAGE and facts.requirements[key].name == cause.subject
     ]
     targets = [view[-1].capability for _, view in views] + [c for key in imports for c in facts.matches[key][:1]]
-    for target in list(dict.fromkeys(targets))[:_MOST_TARGETS]:
+    for target in list(dict.fromkeys(targets))[:FEW]:
         edits: list[Edit] = []
         keys = list(imports)
         for viewer, view in views:
@@ -166,7 +163,7 @@ def _along_the_chains(facts: BundleFacts, cause: Cause, asked: str) -> Iterator[
         requirement = facts.requirements[key]
         if requirement.name and requirement.namespace in (PACKAGE, BUNDLE, HOST) and is_written(facts, key):
             others = [c for c in facts.matcher.namesakes(requirement) if c not in facts.matches[key]]
-            for capability in sorted(others, key=lambda c: declarer(c) not in involved)[:_NEAREST]:
+            for capability in sorted(others, key=lambda c: declarer(c) not in involved)[:NEAREST]:
                 yield editing(accepting_with_siblings(facts, key, capability), asked)
 
 

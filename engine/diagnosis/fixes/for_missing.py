@@ -40,7 +40,7 @@ from .requirements import (
     with_range,
 )
 
-_NEAREST = 2
+NEAREST = 2  # so many near misses get a plan: the one above the range and the one below
 _ADJUSTABLE = ("version", "attribute", "term", "mandatory")  # the near misses that a changed filter can take
 
 
@@ -194,7 +194,7 @@ class _Missing:
 
     def _taking_what_is_there(self) -> Iterator[Plan]:
         facts = self._facts
-        for miss in self._misses[:_NEAREST]:
+        for miss in self._misses[:NEAREST]:
             owner = declarer(miss.capability)
             if miss.kind == "contract":
                 edits = [made_optional(facts, key)._replace(kind="amend", note="drop") for key in self._wanted]

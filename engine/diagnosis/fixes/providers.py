@@ -4,24 +4,27 @@ from collections.abc import Collection, Iterator, Sequence
 
 from ....facts.model import Bundle
 from ....facts.relations import BundleFacts, declarer
+from ...clock import progress
 from ...datalog.graph import reachable
+from ...resolution.budget import Budget
+from ...resolution.minimising import minimal
+from ...resolution.outcome import Found
 from ...resolution.problem import Problem, column
-from ...selection.minimising import minimal, unranked_search
+from ...resolution.wanted import any_wiring
 from ..missing import Doom
-from ..model import Cause, Edit
+from ..model import FEW, Cause, Edit
 from ..what_if import WhatIf
 from .for_missing import on_offer
 from .plans import Plan
 
-_MOST_SELECTIONS = 4
 
-
-def real_providers(what_if: WhatIf, problem: Problem, causes: Sequence[Cause]) -> Iterator[Plan]:
+def real_providers(what_if: WhatIf, causes: Sequence[Cause], budget: Budget) -> Iterator[Plan]:
     """First in place of the older versions that are installed, and then beside them.
 
     What no available bundle meets is left for a supposed one.
     """
-    installed = problem.facts.bundles
+    progress("looking for providers")
+    problem, installed = what_if.problem, what_if.problem.facts.bundles
     offered = on_offer(problem)
     if not offered:
         return
@@ -30,13 +33,13 @@ def real_providers(what_if: WhatIf, problem: Problem, causes: Sequence[Cause]) -
     if not new:
         return
     pool = pool.supposing(waived=[(cause.subject,) for cause in Doom(pool).causes(what_if.bundle)])
-    chosen = [pool.facts.bundles[key] for key in _fewest(pool, new, what_if.bundle)]
+    chosen = [pool.facts.bundles[key] for key in _fewest(pool, new, what_if.bundle, budget)]
     beside = tuple(Edit("install", each.id, newcomer=each) for each in chosen)
     upgrading = tuple(_in_place_of_an_older(problem.facts, edit, what_if.bundle) for edit in beside)
     if upgrading != beside and len({edit.bundle for edit in upgrading}) == len(upgrading):
-        yield Plan("installed", upgrading)
+        yield Plan("available", upgrading)
     if beside:
-        yield Plan("installed", beside)
+        yield Plan("available", beside)
 
 
 def _within_reach(what_if: WhatIf, problem: Problem, offered: list[Bundle], causes: Sequence[Cause]) -> Problem:
@@ -63,21 +66,23 @@ def _within_reach(what_if: WhatIf, problem: Problem, offered: list[Bundle], caus
     )
 
 
-def _fewest(pool: Problem, new: Collection[str], bundle: str) -> list[str]:
+def _fewest(pool: Problem, new: Collection[str], bundle: str, budget: Budget) -> list[str]:
     """A selection from which none can go. It is made again without some of its bundles, in case that is smaller."""
 
     def selection(without: str = "") -> list[str]:
         kept = [key for key in pool.facts.bundles if key != without]
         demanded = [row for row in pool.given["on_demand"] if row != (without,)]
         problem = pool.only(kept)._replace(given={**pool.given, "on_demand": demanded})
-        if not (wiring := unranked_search(problem).find()):
+        if not isinstance(found := any_wiring(problem, bundle, budget), Found):
             return []
-        needed = minimal(problem, wiring, (key for key in reversed(kept) if key in new)).reach(pool.facts, [bundle])
+        needed = minimal(problem, found.value, (key for key in reversed(kept) if key in new)).reach(
+            pool.facts, [bundle]
+        )
         return [key for key in kept if key in new and key in needed]
 
     best = selection()
     rivalled = {declarer(c) for found in pool.facts.matches.values() if len(found) > 1 for c in found}
-    for key in [key for key in best if key in rivalled][: _MOST_SELECTIONS - 1]:
+    for key in [key for key in best if key in rivalled][:FEW]:
         if len(best) > 1 and 0 < len(other := selection(without=key)) < len(best):
             best = other
     return best

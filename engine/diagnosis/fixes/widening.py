@@ -1,17 +1,16 @@
 """The fewest ranges to widen for a bundle to resolve, found by one search. See rules/diagnosis/widening.dl."""
 
 from collections.abc import Iterable, Iterator
-from contextlib import suppress
 
 from ....facts.model import BUNDLE, PACKAGE
 from ....facts.relations import BundleFacts, declarer
 from ....facts.version import ZERO
-from ...resolution.budget import Budget, OutOfSteps, TooLarge, possible_wires
+from ...resolution.budget import Budget
 from ...resolution.doomed import viable_bundles
+from ...resolution.outcome import Found, Unknown
 from ...resolution.parts import Links
 from ...resolution.problem import Problem, Wiring, column
 from ...resolution.search import Search
-from ..joining import MOST_WIRES_IN_A_CONTEXT
 from ..near_misses import failing_terms, is_version_term
 from .plans import Plan, editing
 from .requirements import accepting_with_siblings, is_written, step_risks
@@ -19,7 +18,9 @@ from .requirements import accepting_with_siblings, is_written, step_risks
 _Offer = tuple[str, str, str, int]  # as out_of_range(R, C, Risk, Distance)
 
 
-def least_widening(problem: Problem, bundle: str, wiring: Wiring, others: Iterable[str] = ()) -> Plan | None:
+def least_widening(
+    problem: Problem, bundle: str, wiring: Wiring, budget: Budget, others: Iterable[str] = ()
+) -> Plan | None:
     """What `wiring` resolves in the context of the bundle and the `others` stays resolved. None proves nothing."""
     if bundle not in (viable := viable_bundles(problem)):
         return None
@@ -29,15 +30,20 @@ def least_widening(problem: Problem, bundle: str, wiring: Wiring, others: Iterab
     offers = [
         each for key in facts.matches if declarer(key) not in posed.pinned.resolved for each in _offers(facts, key)
     ]
-    if not offers or possible_wires(facts, facts.bundles).total() + len(offers) > MOST_WIRES_IN_A_CONTEXT:
+    if not offers:
         return None
     matches = {key: list(found) for key, found in facts.matches.items()}
     for key, capability, _, _ in offers:
         matches[key].append(capability)
     wanted = column({bundle, *wiring.resolved.intersection(facts.bundles)})
     posed = posed._replace(facts=facts.matching(matches)).starting_from(wiring)
-    widened = _least(posed.supposing(out_of_range=offers, to_fix=[(bundle,)], wanted=wanted))
-    taken = sorted({(wire[1], wire[3]) for wire in widened.wires if wire[3] not in facts.matches[wire[1]]})
+    posed = posed.supposing(out_of_range=offers, to_fix=[(bundle,)], wanted=wanted)
+    search = Search(posed, budget, "forbid", "minimal", "widen", topics=["diagnosis/widening.dl"])
+    if isinstance(outcome := search.find(), Unknown):
+        outcome = search.unranked().find()
+    if not isinstance(outcome, Found):
+        return None
+    taken = sorted({(wire[1], wire[3]) for wire in outcome.value.wires if wire[3] not in facts.matches[wire[1]]})
     edits = [edit for key, capability in taken for edit in accepting_with_siblings(problem.facts, key, capability)]
     return editing(edits, bundle) if edits else None
 
@@ -61,15 +67,3 @@ def _offers(facts: BundleFacts, key: str) -> Iterator[_Offer]:
         for other, version in versions.items():
             if version in distance:
                 yield key, other, step_risks(requirement.range, version)[0], distance[version]
-
-
-def _least(problem: Problem) -> Wiring:
-    """Empty if none was found."""
-    size = len(problem.facts.bundles)
-    with suppress(OutOfSteps, TooLarge):
-        search = Search(problem, "forbid", "minimal", "widen", topics=["diagnosis/widening.dl"], limited=True)
-        with suppress(OutOfSteps):
-            return search.find(budget=Budget(size)) or Wiring()
-        search.stop_ranking()
-        return search.find(budget=Budget(size)) or Wiring()
-    return Wiring()

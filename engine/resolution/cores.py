@@ -7,9 +7,10 @@ assumption. A set that cannot hold is then shrunk, one constraint at a time, unt
 from collections.abc import Collection, Iterable
 from typing import NamedTuple
 
-from ..resolution.budget import Budget
-from ..resolution.problem import Problem, Violation, Wiring
-from ..resolution.search import Search
+from .budget import Budget
+from .outcome import Found, Impossible, Outcome, Unknown
+from .problem import Problem, Violation, Wiring
+from .search import Search
 
 Constraint = Violation  # or ("resolved", B, "") or ("attached", F, Host), which must stay true
 _KEPT = ("resolved", "attached")
@@ -23,14 +24,17 @@ class Core(NamedTuple):
     witness: Wiring  # a least wiring that keeps to the above and has the first violation
 
 
-class Cores:
-    """If it is `limited`, it raises TooLarge before it grounds too much."""
+class _OutOfSteps(Exception):
+    """Ends the shrinking, since a set that is not minimal must not be given as one."""
 
-    def __init__(self, problem: Problem, bundle: str, limited: bool = False) -> None:
+
+class Cores:
+    """The cores of one bundle, which share a search. Impossible means that the bundle can resolve."""
+
+    def __init__(self, problem: Problem, bundle: str, budget: Budget) -> None:
         self._bundle = bundle
         self._facts = problem.facts
-        self._search = Search(problem, "minimal", limited=limited)
-        self._budget: Budget | None = None
+        self._search = Search(problem._replace(given={**problem.given, "wanted": []}), budget, "minimal")
         self._only: Collection[Violation] | None = None  # the clashes that count, where not all do
         self._literals: dict[Constraint, int] = {row: -atom for row, atom in self._search.literals("fault").items()}
         self._faults = sorted(self._literals)
@@ -39,42 +43,38 @@ class Cores:
         self._blamed: set[Constraint] = set()  # by the last search that failed; shrinking never drops one of these
         self.excused: set[object] = set(problem.given.get("excused", ()))
 
-    @property
-    def latest(self) -> Wiring | None:
-        """The last wiring that the search found."""
-        return self._search.latest
+    def core(self, beside: Wiring) -> Outcome[Core]:
+        """What stops it from joining the bundles of a wiring, which may be empty.
 
-    def alone(self) -> Core | None:
-        """What stops the bundle even where no other matters: without the pins if that is enough, else with them."""
-        faults = self._active()
-        unpinned = [fault for fault in faults if fault[0] != "pinned"]
-        return self._core(unpinned) or (self._core(faults) if len(faults) > len(unpinned) else None)
-
-    def again(self, core: Core, waived: Collection[str]) -> Core | None:
-        """Another reason for the same violation, which remains when these requirements need no wire."""
-        self._only = core.violations
-        try:
-            faults = [
-                fault for fault in self._active() if fault[0] not in ("unwired", "pinned") or fault[2] not in waived
-            ]
-            found = self._core([fault for fault in faults if core.pins or fault[0] != "pinned"])
-        finally:
-            self._only = None
-        return found if found and found.violations[0] == core.violations[0] else None
-
-    def beside(self, wiring: Wiring, budget: Budget | None = None) -> Core | None:
-        """What stops it from joining the bundles of this wiring. A rival is blamed sooner than those who need one."""
-        wiring = wiring.only(self._facts.bundles)
+        As little is blamed as will do: no pin if the bundle fails without them, and a rival sooner than its users.
+        """
+        faults, wiring = self._active(), beside.only(self._facts.bundles)
         kept = [("resolved", key, "") for key in sorted(wiring.resolved) if key != self._facts.system]
+        if not kept:
+            return self._first([fault for fault in faults if fault[0] != "pinned"], faults)
         kept += sorted({("attached", wire[0], wire[2]) for wire in wiring.wires} & self._literals.keys())
         losers = {bundle.name for key, bundle in self._facts.bundles.items() if key not in wiring.resolved}
         bundles = {constraint: self._facts.bundles[constraint[1]] for constraint in kept}
         rivals = [c for c, bundle in bundles.items() if bundle.name in losers and (bundle.singleton or bundle.fragment)]
-        self._budget = budget
+        return self._first(faults + (rivals or kept), faults + kept)
+
+    def again(self, core: Core, waived: Collection[str]) -> Outcome[Core]:
+        """A reason for the core's violations that remains when these requirements need no wire."""
+        self._only = core.violations
+        faults = [fault for fault in self._active() if fault[0] not in ("unwired", "pinned") or fault[2] not in waived]
+        found = self._first([fault for fault in faults if core.pins or fault[0] != "pinned"])
+        self._only = None
+        return found
+
+    def _first(self, *sets: list[Constraint]) -> Outcome[Core]:
+        """A core within the first of these that cannot hold."""
         try:
-            return (self._core([*self._active(), *rivals]) if rivals else None) or self._core([*self._active(), *kept])
-        finally:
-            self._budget = None
+            for constraints in dict.fromkeys(map(tuple, sets)):
+                if not self._solve(constraints, all_uses=True):
+                    return Found(self._minimal(list(constraints)))
+        except _OutOfSteps:
+            return Unknown()
+        return Impossible(self._search.problem)
 
     def _counts(self, clash: Violation) -> bool:
         return clash not in self.excused and (self._only is None or clash in self._only)
@@ -82,9 +82,7 @@ class Cores:
     def _active(self) -> list[Constraint]:
         return [fault for fault in self._faults if fault not in self.excused]
 
-    def _core(self, constraints: list[Constraint]) -> Core | None:
-        if self._solve(constraints, all_uses=True):
-            return None
+    def _minimal(self, constraints: list[Constraint]) -> Core:
         for kinds in (_KEPT, ("pinned",), ("unwired",)):
             constraints = self._shrunk(constraints, [c for c in constraints if c[0] in kinds], all_uses=True)
         constraints += sorted(blamed for blamed in self._blamed if blamed[0] == "uses")
@@ -118,14 +116,14 @@ class Cores:
 
     def _solve(self, constraints: Collection[Constraint], all_uses: bool) -> Wiring | None:
         chosen = set(constraints)
-        literals = [(c, self._literals[c]) for c in [("resolved", self._bundle, ""), *constraints] if c[0] != "uses"]
-        wiring = self._search.find(
-            [literal for _, literal in literals],
-            self._counts if all_uses else chosen.__contains__,
-            self._budget,
-        )
-        if wiring is None:
-            core = set(self._search.core)
-            literals += [(clash, -literal) for clash, literal in self._search.clash_literals()]
-            self._blamed = {constraint for constraint, literal in literals if literal in core}
-        return wiring
+        asked = [("resolved", self._bundle, ""), *constraints]
+        literals = [(each, self._literals[each]) for each in asked if each in self._literals]
+        outcome = self._search.find([each for _, each in literals], self._counts if all_uses else chosen.__contains__)
+        if isinstance(outcome, Unknown):
+            raise _OutOfSteps
+        if not isinstance(outcome, Impossible):
+            return outcome.value
+        core = set(self._search.core)
+        literals += [(clash, -literal) for clash, literal in self._search.clash_literals()]
+        self._blamed = {constraint for constraint, literal in literals if literal in core}
+        return None
