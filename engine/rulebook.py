@@ -67,3 +67,8 @@ def guards(name: str) -> tuple[Rule, ...]:
 @lru_cache(maxsize=64)
 def narrowed(program: Program, name: str) -> Program:
     return program.narrowed(guards(name))
+
+
+@lru_cache(maxsize=64)
+def given(program: Program, predicate: str) -> Program:
+    return program.given(predicate)

@@ -39,9 +39,8 @@ class Tables:
         layers: list[Any] = [facts, self._facts]
         tables = Tables(program, ChainMap(*layers))
         tables._earlier = self
-        tables._changed = program.derived_from(
-            [*facts, *(name for name in old | new if old.get(name) != new.get(name))]
-        )
+        redefined = () if old is new else (name for name in old | new if old.get(name) != new.get(name))
+        tables._changed = program.derived_from([*facts, *redefined])
         return tables
 
     def has(self, literal: Literal) -> bool:

@@ -53,11 +53,15 @@ class Program:
 
     def derived_from(self, sources: Iterable[str]) -> set[str]:
         """The sources and every predicate that changes when they do."""
+        return set(reachable(sources, lambda predicate: self._users.get(predicate, ())))
+
+    @cached_property
+    def _users(self) -> dict[str, list[str]]:
         users: dict[str, list[str]] = {}
         for predicate, inputs in self._inputs.items():
-            for used in inputs:
+            for used in dict.fromkeys(inputs):
                 users.setdefault(used, []).append(predicate)
-        return set(reachable(sources, lambda predicate: users.get(predicate, ())))
+        return users
 
     def strata(self, goals: Iterable[str]) -> list[list[str]]:
         """Groups of mutually recursive predicates, each after those that it is derived from."""

@@ -80,7 +80,7 @@ class _Conflicts:
     def _extended(self, problem: Problem, wiring: Wiring) -> Outcome[Wiring]:
         if self._bundle in wiring.resolved:
             return Found(wiring)
-        if not self._budget.allows():
+        if self._has_changed and not self._budget.allows():  # a first cause is always looked for
             return Unknown()
         return extend(self._what_if.on_its_route(problem), wiring, self._bundle, self._budget)
 

@@ -40,7 +40,7 @@ def diagnose(
         found = found._replace(causes=tuple(c._replace(split=split_kind(posed.facts, c, code)) for c in found.causes))
         # With a cause that is not proved, an edit could get the credit for what other wires did.
         if fixes and all(not cause.unproved or is_stale(posed.facts, cause, bundle) for cause in found.causes):
-            for fix in fixer.fixes(found.causes):
+            for fix in fixer.fixes(found):
                 told.append(fix)
     except OutOfTime:
         found = found._replace(out_of_time=True)

@@ -3,7 +3,6 @@
 from collections import defaultdict
 
 from ...facts.relations import declarer
-from ..datalog.graph import reachable
 from ..resolution.checking import violations
 from ..resolution.problem import Problem, Wiring
 from .model import Dropped, NearMiss
@@ -25,9 +24,6 @@ def dropped(problem: Problem, wiring: Wiring, *bundles: str) -> tuple[Dropped, .
     on_offer: dict[str, list[tuple[str, str]]] = defaultdict(list)
     for key, supplier, capability in sorted(found["on_offer"]):
         on_offer[key].append((supplier, capability))
-    requirers: dict[str, set[str]] = defaultdict(set)
-    for space, _, provider, _ in wiring.wires:
-        requirers[provider].add(space)
     results = []
     for key in (key for key in own if key in reasons):
         space, reason = reasons[key]
@@ -40,8 +36,7 @@ def dropped(problem: Problem, wiring: Wiring, *bundles: str) -> tuple[Dropped, .
         if reason == "conflict":
             supplier, capability = offers[0]
             with_it = wiring._replace(wires=wiring.wires | {(space, key, supplier, capability)})
-            affected = reachable([space], requirers.__getitem__)
-            part = with_it.only(with_it.reach(facts, [facts.system, *affected]))
+            part = with_it.around(facts, [space])
             broken = sorted(violations(problem.only(part.resolved), part))
         results.append(Dropped(key, reason, providers, tuple(broken)))
     return tuple(results)

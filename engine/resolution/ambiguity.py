@@ -51,6 +51,8 @@ def _of_unrecorded(broken: _Broken, wiring: Wiring, unrecorded: set[tuple[str, s
 
 def _broken(search: Search, reading: Wiring) -> Iterator[tuple[Violation, set[Wire]]]:
     """Each violation, with the wires on which its proof rests."""
+    assert search.latest
+    reading = reading.around(search.problem.facts, {wire[0] for wire in reading.wires ^ search.latest.wires})
     found = sorted(each for each in search.checking(reading)["violation"] if each[0] not in ("unwired", "pinned"))
     if found:
         problem = search.problem.only(reading.resolved)

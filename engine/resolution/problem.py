@@ -51,6 +51,13 @@ class Wiring(NamedTuple):
                 onward.setdefault(supplier, []).append(space)
         return set(reachable(starts, lambda key: onward.get(key, ())))
 
+    def around(self, facts: BundleFacts, changed: Iterable[str]) -> "Wiring":
+        """Enough to check the bundles whose wires lead to these. A violation depends only on what wires lead to."""
+        requirers: dict[str, list[str]] = {}
+        for space, _, provider, _ in self.wires:
+            requirers.setdefault(provider, []).append(space)
+        return self.only(self.reach(facts, [facts.system, *reachable(changed, lambda key: requirers.get(key, ()))]))
+
     def without(self, bundles: Collection[str]) -> "Wiring":
         return self.only(self.resolved.difference(bundles))
 

@@ -26,7 +26,6 @@ from .problem import Problem, Violation, Wire, Wiring
 from .solver import CHOSEN, Solver, mentioned
 
 _SHARED_BY_ALL_PARTS = (*CHOSEN, "attached")
-_SHARED_BY_OPENINGS = (*_SHARED_BY_ALL_PARTS, "substituted")
 
 # Hears of a wiring, and of those of its bundles that have a violation in it.
 Listener = Callable[[Wiring, Collection[str]], None]
@@ -57,7 +56,7 @@ class Search:
         guards = [*guards, "stages"] if problem.given.get("settled") else guards
         program = reduce(rulebook.narrowed, guards, problem.program(*topics))
         if not self.ranking:  # only the best wiring can be presumed
-            program = program.given("presumed")
+            program = rulebook.given(program, "presumed")
         self._tables = Tables(
             program, ChainMap[str, Any](decision_levels(problem.facts), cast("Any", problem.relations()))
         )
@@ -75,7 +74,7 @@ class Search:
         text = _statements("choose", "wires", *parts)
         choosing = self._narrowed("choice", opened=self._tables["open_at_start"])
         rows = None if topics else "choice_rows"  # further topics may need any row
-        self._solver.add_goals(choosing, [*mentioned(text), "fault", *_SHARED_BY_OPENINGS], CHOSEN, rows)
+        self._solver.add_goals(choosing, [*mentioned(text), "fault", *_SHARED_BY_ALL_PARTS], CHOSEN, rows)
         self._solver.add_text(text)
         self._solver.ground()
 
@@ -162,7 +161,7 @@ class Search:
         chosen = {"resolved": list(zip(wiring.resolved)), "wire": wiring.wires}
         supplies = self._tables.varied(program, chosen)["supplies"]
         if not self._supplying or set(self._supplying["supplies"]) != set(supplies):
-            self._supplying = self._tables.varied(program.given("supplies"), {"supplies": supplies})
+            self._supplying = self._tables.varied(rulebook.given(program, "supplies"), {"supplies": supplies})
         return self._supplying.varied(self._supplying.program, chosen)
 
     def watch(self, pairs: Iterable[tuple[str, str]]) -> bool:
@@ -207,9 +206,9 @@ class Search:
         opened = sorted(row for row in requirements if self._presumed.pop(row[0], None))
         if self._has_room(opened) and opened:
             text = _statements("wires", "forbid")
-            rename = self._solver.renaming(_SHARED_BY_OPENINGS)
+            rename = self._solver.renaming(_SHARED_BY_ALL_PARTS)
             tables = self._narrowed("choice", "opening", opened=opened)
-            self._solver.add_goals(tables, mentioned(text), _SHARED_BY_OPENINGS, "choice_rows", rename)
+            self._solver.add_goals(tables, mentioned(text), _SHARED_BY_ALL_PARTS, "choice_rows", rename)
             self._solver.add_statements(text, rename)
             self._solver.ground()
         return bool(opened)

@@ -7,7 +7,7 @@ from ...clock import progress
 from ...resolution.budget import Budget
 from ..attempts import Attempt
 from ..causes import causes_of
-from ..model import FEW, Cause, Edit, Fix
+from ..model import FEW, Diagnosis, Edit, Fix
 from ..what_if import WhatIf
 from .code import Code
 from .first_choices import detours
@@ -29,10 +29,10 @@ class Fixer:
     def is_cut_short(self) -> bool:
         return self._has_skipped or any(attempt.is_cut_short for _, attempt in self._attempts)
 
-    def fixes(self, causes: Sequence[Cause]) -> Iterator[Fix]:
+    def fixes(self, diagnosis: Diagnosis) -> Iterator[Fix]:
         """In the order of rules/diagnosis/fixes.dl. Those that are `rejected` come too."""
-        self._callers = {self._bundle, *(cause.bundle for cause in causes)}
-        plans = proposals(self._what_if, causes, self._code, self._budget)
+        self._callers = {self._bundle, *(cause.bundle for cause in diagnosis.causes)}
+        plans = proposals(self._what_if, diagnosis, self._code, self._budget)
         told: list[Sequence[Edit]] = []
         found: list[str] = []  # the sorts of the harmless fixes
         # Plans that seldom work, and those that uncover further causes, wait until the others have failed.
@@ -99,21 +99,21 @@ class Fixer:
     def _further(self, attempt: Attempt, sort: str, used: Sequence[Plan]) -> list[Plan]:
         """For what is still missing after the edits, or else for the conflicts."""
         what_if = WhatIf(attempt.problem, self._bundle, attempt.before.only(attempt.problem.facts.bundles))
-        if not (causes := what_if.doom.causes(self._bundle)):
-            found = causes_of(what_if, self._budget)
-            causes, self._has_skipped = list(found.causes), self._has_skipped or found.first_only
+        found = Diagnosis(attempt.problem, self._bundle, tuple(what_if.doom.causes(self._bundle)))
+        found = found if found.causes else causes_of(what_if, self._budget)
+        self._has_skipped |= found.first_only and not found.causes
         made = _edits_of(used)
-        plans = proposals(what_if, causes, self._code, self._budget) if causes else []
+        plans = proposals(what_if, found, self._code, self._budget) if found.causes else []
         fresh = [plan for plan in plans if not plan.only_to_reject and _edits_of([*used, plan]) != made]
         chosen = (of_sort(fresh, sort).parts or [of_sort(fresh, sort)]) if fresh else ()
         return [plan._replace(may_be_needless=True) for plan in chosen]
 
     def _attempt(self, edits: Sequence[Edit]) -> Attempt | None:
-        """None once the budget is spent, though the first is always made."""
+        """None once the budget is spent. It may be overdrawn for the sake of a first fix."""
         for known, attempt in self._attempts:
             if known == edits:
                 return attempt
-        if self._attempts and not self._budget.allows():
+        if self._budget.is_overdrawn or (any(each.works for _, each in self._attempts) and not self._budget.allows()):
             self._has_skipped = True
             return None
         progress("trying fixes")

@@ -6,7 +6,7 @@ from ....facts.installations.model import LISTED_FILE
 from ...resolution.budget import Budget
 from ...resolution.problem import Problem
 from ..merging import by_provider
-from ..model import Cause, Edit
+from ..model import Cause, Diagnosis, Edit
 from ..routes import on_one_route
 from ..what_if import WhatIf
 from .code import Code
@@ -18,11 +18,12 @@ from .requirements import both_widenings
 from .widening import least_widening
 
 
-def proposals(what_if: WhatIf, causes: Sequence[Cause], code: Code, budget: Budget) -> list[Plan]:
+def proposals(what_if: WhatIf, found: Diagnosis, code: Code, budget: Budget) -> list[Plan]:
+    causes, are_several = found.causes, len(found.causes) > 1 or found.first_only
     groups = _plans_by_cause(what_if, causes, code, budget)
     plans = list(_combinations(groups))
     # For several conflicts, one search widens far fewer ranges than their own plans do together.
-    if len(causes) > 1 and all(cause.kind in ("uses", "substitution") and not cause.split for cause in causes):
+    if are_several and all(cause.kind in ("uses", "substitution") and not cause.split for cause in causes):
         others = [key for cause in causes for key in cause.others]
         if least := least_widening(what_if.problem, what_if.bundle, what_if.wiring, budget, others):
             size = len(joined(least.edits))
