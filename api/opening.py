@@ -58,9 +58,9 @@ def open_repository(
         return SiteRepository([*map(os.fspath, each), *repo_paths(options)], options)
     sources = configuration_sources(installed, configurations)
     if any(map(root_kind, each)):
-        from .engine.selection.installing import as_installed
+        from .ecosystems import ecosystem_of
         from .facts.selection.reading import read_request
 
-        inventory, selected = as_installed(read_request(map(os.fspath, each), options), options)
+        inventory, selected = ecosystem_of(read_request(map(os.fspath, each), options), options).installed()
         return Repository(inventory._replace(configurations=sources), options, selected)
     return Repository(load_inventory(each, options, judging=judging)._replace(configurations=sources), options)

@@ -52,8 +52,6 @@ DEFAULT_LIMIT = 100
 class Repository(KnowledgeBase):
     """Made by `load`, and never changed. Each `timeout` is in seconds, and raises OutOfTime."""
 
-    _is_site = False
-
     def __init__(self, inventory: Inventory, options: LoadOptions, selected: "Selected | None" = None) -> None:
         self._selected = selected
         self._known: KnownWiring | None = None
@@ -159,16 +157,13 @@ class Repository(KnowledgeBase):
         from .engine.diff.comparison import compare
         from .reports.diff.difference import Difference
 
-        if self._is_site != new._is_site:
+        if type(self) is not type(new):
             raise WhywireError("a p2 site can be compared only with another; name the content.jar of each")
         with time_limit(timeout):
-            known = new._diagnoses if new._is_site else None
-            comparison = compare(self._problem, self._wiring, new._problem, new._wiring, known)
-        # --repo takes part only where there are roots, or a site.
-        unused_repo = bool(new._options.repo) and not (new._inventory.roots or new._is_site)
+            comparison = compare(self._problem, self._wiring, new._problem, new._wiring, new._causes_of)
         notices = [*self._of_the_inputs, *self._of_the_search, *new._of_the_inputs, *new._of_the_search]
         return resting_on(
-            Difference(comparison, unused_repo),
+            Difference(comparison, new._ignores_repo),
             notices,
             self._options.require_complete or new._options.require_complete,
         )
@@ -211,6 +206,20 @@ class Repository(KnowledgeBase):
         from .engine.environment.default_java import better_java
 
         return better_java(self._problem, self._best_wiring, self._inventory.environment)
+
+    @property
+    def _ignores_repo(self) -> bool:
+        """It takes part only where there are roots."""
+        return bool(self._options.repo) and not self._inventory.roots
+
+    def _causes_of(self, bundles: list[str]) -> "dict[str, Diagnosis]":
+        from .engine.diagnosis.unresolved import diagnose_all
+
+        return diagnose_all(self._problem, self._wiring, bundles, brief=True)
+
+    def _spelt(self, typed: str) -> str:
+        """A bundle's name as the facts have it."""
+        return typed
 
     def _about_some(self, result: AnyResult, further: Iterable[Notice] = ()) -> AnyResult:
         """For an answer that is about some of the bundles only."""
@@ -293,9 +302,7 @@ def inventory_of(repository: Repository) -> Inventory:
 
 
 def bundles_named(repository: Repository, typed: str) -> list[str]:
-    facts = repository._problem.facts
-    if repository._is_site:
-        typed = "unit:" + typed.strip().removeprefix("unit:").replace("/", "@")
+    facts, typed = repository._problem.facts, repository._spelt(typed)
     if repository._selected and (name := typed.partition("@")[0]) not in facts.versions:
         available = repository._inventory.available.besides(())
         if any(each.name == name for each in available):

@@ -2,20 +2,17 @@
 
 import os
 from collections.abc import Iterable, Mapping
-from contextlib import suppress
 
+from .ecosystems import ecosystem_of, no_selection, selection_of
 from .engine.clock import no_time_limit, progress, time_limit
 from .engine.datalog.evaluation import check_engine
+from .engine.diagnosis.model import Diagnosis
 from .engine.rulebook import check_model
-from .engine.selection import selecting
-from .engine.selection.pool import Pool
-from .engine.selection.rounds import select_in_rounds
-from .facts.errors import OutOfTime
+from .engine.selection.ecosystem import Ecosystem, Failure
 from .facts.io.files import StrPath, StrPaths
 from .facts.loading import unexamined_in
 from .facts.notices import warn
 from .facts.options import LoadOptions
-from .facts.selection.model import Request
 from .facts.selection.reading import read_request
 from .facts.selection.roots import as_roots
 from .reports.notices import bearing_on
@@ -54,54 +51,42 @@ def select(
     """
     options = LoadOptions.among(locals())
     with time_limit(timeout):
-        request = requested([roots] if isinstance(roots, str | os.PathLike) else roots, options)
+        ecosystem = requested([roots] if isinstance(roots, str | os.PathLike) else roots, options)
+        request = ecosystem.request
         for notice in dict.fromkeys([*request.inventory.notices, *unexamined_in(request.inventory)]):
             if notice.kind not in ("not-a-bundle", "read-as"):
                 warn(notice)
-        return selection_for(request, options, fixes, check)
+        return selection_for(ecosystem, fixes, check)
 
 
-# The next two are for whywire's own commands.
-def requested(roots: Iterable[StrPath], options: LoadOptions) -> Request:
+# The next three are for whywire's own commands.
+def requested(roots: Iterable[StrPath], options: LoadOptions) -> Ecosystem:
     check_model(options.model)
     check_engine(options.engine)
     progress("reading")
-    return read_request(as_roots(roots), options)
+    return ecosystem_of(read_request(as_roots(roots), options), options)
 
 
-def selection_for(request: Request, options: LoadOptions, fixes: bool = True, check: bool = False) -> Selection:
-    selection = _selection(request, options, fixes, check)
-    with no_time_limit():
-        notices = bearing_on(selection.to_dict, unexamined_in(request.inventory))
-    return resting_on(selection, notices, options.require_complete)
-
-
-def _selection(request: Request, options: LoadOptions, fixes: bool, check: bool) -> Selection:
-    if request.p2 and not check:
-        from .engine.p2.planning import plan
-        from .reports.p2.plan import Plan
-
-        return Plan(request, plan(request, options, fixes))
+def selection_for(ecosystem: Ecosystem, fixes: bool = True, check: bool = False) -> Selection:
+    request = ecosystem.request
     if check or not request.inventory.roots:
         from .engine.selection import checking
         from .reports.bnd.check import RunbundlesCheck
 
-        checked = checking.check(request, options)
-        outcome = checked.standing or _no_selection(checked.pool, fixes and not checked.corrected)
-        return RunbundlesCheck(request, checked, outcome)
-    pool = selecting.pool_for(request, options)
-    selected, earlier = select_in_rounds(pool)
-    if earlier:
-        return Selection(earlier.request, _no_selection(earlier, fixes=False))
-    return Selection(request, selected or _no_selection(pool, fixes))
+        checked = checking.check(request, ecosystem.options)
+        asked = Ecosystem(checked.pool.request, ecosystem.options)
+        outcome = checked.standing or no_selection(asked, checked.pool, fixes and not checked.corrected)
+        return _with_notices(RunbundlesCheck(request, checked, outcome), ecosystem)
+    return _with_notices(selection_of(ecosystem, fixes), ecosystem)
 
 
-def _no_selection(pool: Pool, fixes: bool) -> NoSelection:
-    from .engine.environment.alternatives import alternatives
-    from .engine.selection.explaining import explain
+def refusal_so_far(ecosystem: Ecosystem, diagnosis: Diagnosis) -> Selection:
+    """For when time runs out where the search cannot be interrupted."""
+    failure = NoSelection(ecosystem.request, Failure(diagnosis._replace(out_of_time=True), False))
+    return _with_notices(Selection(ecosystem.request, failure), ecosystem)
 
-    failure, others = explain(pool, fixes), []
-    with suppress(OutOfTime):
-        others = list(alternatives(failure.diagnosis, pool.request.inventory.environment))
-    with no_time_limit():
-        return NoSelection(pool.request, failure, others)
+
+@no_time_limit()
+def _with_notices(selection: Selection, ecosystem: Ecosystem) -> Selection:
+    notices = bearing_on(selection.to_dict, unexamined_in(ecosystem.request.inventory))
+    return resting_on(selection, notices, ecosystem.options.require_complete)

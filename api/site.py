@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 class SiteRepository(Repository):
     """Each unit stands for a bundle, and resolves if it can be installed alone. See docs/p2.md."""
 
-    _is_site = True
+    _ignores_repo = False
 
     def __init__(self, paths: list[str], options: LoadOptions) -> None:
         question, inventory = read_sites(paths, options)
@@ -35,6 +35,12 @@ class SiteRepository(Repository):
 
         with time_limit(timeout):
             return self._about_some(Explanation(self._site.diagnosis(bundles_named(self, bundle)[0]), False, ()))
+
+    def _causes_of(self, bundles: list[str]) -> "dict[str, Diagnosis]":
+        return {key: self._diagnoses[key] for key in bundles}
+
+    def _spelt(self, typed: str) -> str:
+        return "unit:" + typed.strip().removeprefix("unit:").replace("/", "@")
 
     def _refused(self, *_: Any, **__: Any) -> NoReturn:
         raise WhywireError("the units of a p2 site are never all installed together; ask about a plan, with unit:ID")

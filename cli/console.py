@@ -39,6 +39,8 @@ class Console:
         self.marks = None if self._screen.plain else Marks(wraps=self._screen.width is not None)
         self._held: list[Notice] = []
         self._concern: Concern | None = None
+        self.on_a_terminal = not for_programs and bool(sys.stdout and sys.stdout.isatty())
+        self.begun = ""  # the start of the answer, if that was printed before the rest was known
         self.asked = ""  # the name of the bundle that the question is about
         self.verbose = False
         self.assumed: dict[str, None] = {}  # the line that ends an answer in words; a diff may have two
@@ -67,6 +69,22 @@ class Console:
                 if error.errno == errno.EINVAL:  # how Windows reports a closed pipe
                     raise BrokenPipeError from error
                 raise
+
+    def begin(self, text: str) -> None:
+        """Prints a headline and what follows it. The work goes on, and may still run out of time."""
+        with self._lock:
+            self.clear_progress()
+            self.begun = printable(text)
+            self._write(self._fitted(text))
+
+    def _rest_of(self, text: str) -> str:
+        """If later findings have changed what was printed, that is the whole answer."""
+        headline, _, body = self.begun.partition("\n")
+        lead, _, after_headline = text.partition(headline)
+        _, found, rest = after_headline.partition(body or "\n")
+        if found and not lead:
+            return rest.removeprefix("\n")
+        return f"\n{lead}{rest.lstrip()}" if found else f"\nWith all that was found:\n\n{text}"
 
     def _fitted(self, text: str) -> str:
         if self.marks is None:
@@ -98,7 +116,8 @@ class Console:
         else:
             if _is_one_stream() and not self.verbose:
                 self._forget(unchecked_in(result))
-            self.print(self.with_assumed(str(result)))
+            text = self.with_assumed(str(result))
+            self.print(self._rest_of(text) if self.begun else text)
 
     def show_as(self, result: Result, text: str) -> None:
         """For a form in which a person would not see what was not checked. That goes to standard error."""

@@ -2,9 +2,11 @@
 
 import argparse
 
+from ..engine.diagnosis.model import Diagnosis
+from ..engine.diagnosis.so_far import hearing_of_causes
 from ..facts.errors import WhywireError
 from ..reports.selection.selection import Selection
-from ..selection import requested, selection_for
+from ..selection import refusal_so_far, requested, selection_for
 from . import options
 from .console import FINDING, FINE, OUT_OF_TIME, Console
 
@@ -27,9 +29,17 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace, console: Console) -> int:
     console.verbose = args.verbose
     settings = options.loading(args)
-    request = requested(args.roots, settings)
-    console.hold(request.inventory.notices)
-    selection = selection_for(request, settings, fixes=not args.no_fixes, check=args.check)
+    ecosystem = requested(args.roots, settings)
+    console.hold(ecosystem.request.inventory.notices)
+
+    def keep(diagnosis: Diagnosis) -> None:
+        console.answer_so_far = lambda: _show(refusal_so_far(ecosystem, diagnosis), args, console) == OUT_OF_TIME
+
+    with hearing_of_causes(keep):
+        return _show(selection_for(ecosystem, fixes=not args.no_fixes, check=args.check), args, console)
+
+
+def _show(selection: Selection, args: argparse.Namespace, console: Console) -> int:
     console.focus(selection)
     if args.format != "runbundles":
         console.show(selection, args.format)

@@ -2,6 +2,9 @@
 
 import argparse
 
+from ..engine.diagnosis.model import NEVER, Diagnosis
+from ..engine.diagnosis.so_far import hearing_of_causes
+from ..reports.diagnosis.explanation_text import explanation_text
 from ..repository import inventory_of
 from . import options
 from .console import FINDING, FINE, OUT_OF_TIME, Console
@@ -20,7 +23,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace, console: Console) -> int:
     repository = options.supposed_repository(args, console)
-    explanation = repository.why(options.bundle(args, console, repository), fixes=not args.no_fixes)
+
+    def begin(diagnosis: Diagnosis) -> None:
+        """That a bundle can never resolve stays true, whatever is found later."""
+        if args.format == "table" and diagnosis.verdict == NEVER and console.on_a_terminal and not console.begun:
+            console.begin(explanation_text(diagnosis, with_fixes=False))
+
+    with hearing_of_causes(begin):
+        explanation = repository.why(options.bundle(args, console, repository), fixes=not args.no_fixes)
     console.assumed.clear()  # an explanation ends with that line itself
     console.answering = True
     console.focus(explanation, inventory_of(repository).bundles)

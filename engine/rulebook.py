@@ -72,3 +72,13 @@ def narrowed(program: Program, name: str) -> Program:
 @lru_cache(maxsize=64)
 def given(program: Program, predicate: str) -> Program:
     return program.given(predicate)
+
+
+def plain_query_rules(model: str, *further: str) -> Program:
+    own = "components", "environment", "query", "query/support/common.dl", f"query/support/{model}.dl"
+    return semantics(model) + topics(*dict.fromkeys([*further, *own]))
+
+
+@cache
+def query_rules(model: str, *further: str) -> Program:
+    return plain_query_rules(model, *further).narrowed(topics("query/support/narrow.guards.dl").rules)

@@ -58,6 +58,17 @@ def test_no_imports_go_round_in_a_circle(imports):
     assert order.index("whywire.repository") < order.index("whywire.cli.options")
 
 
+def test_no_folders_of_the_engine_import_each_other(imports):
+    folders = {}
+    for name, imported in imports.items():
+        for other in imported:
+            ours, theirs = name.split(".")[1:3], other.split(".")[1:3]
+            if ours[:1] == theirs[:1] == ["engine"] and ours != theirs:
+                folders.setdefault(ours[-1], set()).add(theirs[-1])
+    order = list(graphlib.TopologicalSorter(folders).static_order())
+    assert order.index("resolution") < order.index("diagnosis") < order.index("selection") < order.index("p2")
+
+
 def test_commands_use_no_private_member_of_another_object():
     private = [
         f"{file.name}: {ast.unparse(node)}"

@@ -100,7 +100,7 @@ class Outcomes:
         part = self._links.around(touched) if self._problem.separable else set(self._order)
         problem = self._supplied.only([*part, *(root.provider.id for root in roots if root.provider)])
         self._budget.spend(len(problem.facts.requirements))
-        if not self._budget.allows(rows=FEW * sum(map(len, problem.facts.matches.values()))):
+        if not self._budget.allows_resolving(problem):
             return None
         excused, rivals = self._excused(roots)
         before, (after, _, optimal) = self._resolved & part, resolved(supposing_fixed(problem, excused), self._budget)

@@ -1,7 +1,7 @@
 """Every independent cause: find one, suppose it away, and look again until the bundle resolves."""
 
-from collections.abc import Iterable, Iterator, Sequence
-from itertools import islice
+from collections.abc import Callable, Iterable, Iterator
+from itertools import chain, islice
 
 from ...facts.errors import OutOfTime
 from ...facts.relations import declarer
@@ -9,7 +9,7 @@ from ..clock import progress
 from ..resolution.budget import Budget
 from ..resolution.cores import Core, Cores
 from ..resolution.extending import extend
-from ..resolution.outcome import Found, Outcome, Unknown
+from ..resolution.outcome import Found, Impossible, Outcome, Unknown
 from ..resolution.problem import Problem, Wiring
 from ..resolution.resolving import resolved
 from .chains import Chains
@@ -30,66 +30,72 @@ def supposing_fixed(problem: Problem, causes: Iterable[Cause]) -> Problem:
 
 
 def causes_of(what_if: WhatIf, budget: Budget) -> Diagnosis:
-    """With no cause if the budget or the time ended first, or if the bundle could join the wiring after all."""
-    found = Diagnosis(what_if.problem, what_if.bundle, tuple(what_if.doom.causes(what_if.bundle)))
-    try:
-        for cause in _Conflicts(what_if, budget, found.causes):
-            if isinstance(cause, Unknown):
-                return found._replace(first_only=True)
-            if cause.kind != "missing" or all(cause[:3] != other[:3] for other in found.causes):
-                found = found._replace(causes=(*found.causes, cause))
-    except OutOfTime:
-        return found._replace(out_of_time=True)
-    return found
+    causes = Causes(what_if, budget)
+    causes.alone()
+    return causes.beside_the_others()
 
 
-class _Conflicts:
-    """What stops the bundle even alone comes first, and needs no wiring. Then what stops it from joining the others."""
+class Causes:
+    """Each step gives all that is known. That is no cause if the budget or the time ended before the first, or if the
+    bundle could join the wiring after all.
+    """
 
-    def __init__(self, what_if: WhatIf, budget: Budget, missing: Sequence[Cause]) -> None:
+    def __init__(self, what_if: WhatIf, budget: Budget) -> None:
         self._what_if, self._bundle, self._budget = what_if, what_if.bundle, budget
-        self._problem = supposing_fixed(what_if.part, missing)
-        self._has_changed = bool(missing)
+        self._found = Diagnosis(what_if.problem, self._bundle, tuple(what_if.doom.causes(self._bundle)))
+        self._problem = supposing_fixed(what_if.part, self._found.causes)
 
-    def __iter__(self) -> Iterator[Cause | Unknown]:
-        yield from self._beside(Wiring())
-        if len(self._what_if.wiring.resolved) > 1:
-            yield from self._beside(self._what_if.wiring)
+    def alone(self) -> Diagnosis:
+        """What stops the bundle even if no other has to resolve. This needs no wiring."""
+        return self._step(Wiring)
 
-    def _beside(self, wiring: Wiring) -> Iterator[Cause | Unknown]:
+    def beside_the_others(self) -> Diagnosis:
+        return self._step(lambda: self._what_if.wiring)
+
+    def _step(self, wiring: Callable[[], Wiring]) -> Diagnosis:
+        try:
+            if not (self._found.first_only or self._found.out_of_time or self._joins(wiring())):
+                self._found = self._found._replace(first_only=True)
+        except OutOfTime:
+            self._found = self._found._replace(out_of_time=True)
+        return self._found
+
+    def _joins(self, wiring: Wiring) -> bool:
+        """Whether the bundle is known to, once the causes that this finds are supposed away."""
         bundle, budget = self._bundle, self._budget
-        while not isinstance(outcome := self._extended(self._problem, wiring), Found):
-            if isinstance(outcome, Unknown):
-                yield outcome
-                return
-            displaces = wiring.resolved and self._has_changed and may_displace(self._problem, wiring, bundle, budget)
+        while isinstance(outcome := self._extended(self._problem, wiring), Impossible):
+            displaces = wiring.resolved and self._found.causes and may_displace(self._problem, wiring, bundle, budget)
             if displaces and (after := resolved(self._problem, budget)).resolved != wiring.resolved:
                 wiring = after
                 continue
             progress("looking for a minimal conflict")
             cores, before = Cores(outcome.within, bundle, budget), self._problem
             while isinstance(core := cores.core(wiring), Found):
-                yield from self._told(cores, core.value, wiring)
+                self._add(cores, core.value, wiring)
                 if wiring.resolved or not budget.allows():  # it may now displace some of those bundles
                     break
             if self._problem is before:
-                yield Unknown()
-                return
-        self._what_if.route = outcome.value
+                return False
+        if isinstance(outcome, Found):
+            self._what_if.route = outcome.value
+        return isinstance(outcome, Found)
 
     def _extended(self, problem: Problem, wiring: Wiring) -> Outcome[Wiring]:
         if self._bundle in wiring.resolved:
             return Found(wiring)
-        if self._has_changed and not self._budget.allows():  # a first cause is always looked for
+        if self._found.causes and not self._budget.allows():  # a first cause is always looked for
             return Unknown()
         return extend(self._what_if.on_its_route(problem), wiring, self._bundle, self._budget)
 
-    def _told(self, cores: Cores, core: Core, wiring: Wiring) -> Iterator[Cause]:
+    def _add(self, cores: Cores, core: Core, wiring: Wiring) -> None:
         chains = Chains(self._problem, core.witness, [self._bundle, *core.others])
-        cause = _cause(core, chains, self._bundle)
-        yield from self._with_further_blockers(cause, cores, core)
-        yield from self._ways_round(cause, chains, wiring)
-        self._problem, self._has_changed = supposing_fixed(self._problem, [cause]), True
+        conflict = _cause(core, chains, self._bundle)
+        for cause in chain(
+            self._with_further_blockers(conflict, cores, core), self._ways_round(conflict, chains, wiring)
+        ):
+            if cause.kind != "missing" or all(cause[:3] != other[:3] for other in self._found.causes):
+                self._found = self._found._replace(causes=(*self._found.causes, cause))
+        self._problem = supposing_fixed(self._problem, [conflict])
         cores.excused.update(self._problem.given["excused"])
 
     def _with_further_blockers(self, cause: Cause, cores: Cores, core: Core) -> list[Cause]:

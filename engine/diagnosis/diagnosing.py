@@ -1,10 +1,10 @@
 """Why a bundle does or does not resolve."""
 
 from ...facts.errors import OutOfTime
-from ..clock import check_time
+from ..clock import check_time, no_time_limit
 from ..resolution.budget import Budget
 from ..resolution.problem import Problem, Wiring
-from .causes import causes_of
+from .causes import Causes
 from .dropped import dropped
 from .fixes.code import Code
 from .fixes.fixer import Fixer
@@ -12,6 +12,7 @@ from .fixes.for_conflicts import is_stale, split_kind
 from .fixes.plans import ranked
 from .hazards import hazards, narrowed
 from .model import Diagnosis, Fix, left_unresolved
+from .so_far import tell
 from .unresolved import first_causes
 from .what_if import WhatIf
 
@@ -31,21 +32,35 @@ def diagnose(
     fixer = Fixer(what_if, code, budget or Budget.of(what_if.part))
     if (wiring or bundle not in what_if.doom) and bundle in what_if.wiring.resolved:
         return _of_a_resolved_bundle(what_if, fixer, fixes)._replace(problem=problem)
-    found = causes_of(what_if, budget or Budget.of(what_if.part))._replace(problem=problem)
+    budget = budget or Budget.of(what_if.part)
+    causes = Causes(what_if, budget)
+
+    def told(found: Diagnosis) -> Diagnosis:
+        with no_time_limit():
+            split = tuple(cause._replace(split=split_kind(posed.facts, cause, code)) for cause in found.causes)
+            found = found._replace(problem=problem, causes=split)
+            tell(found)
+        return found
+
+    found = told(causes.alone())
+    # Fixes need the wiring anyway. Without them, a bundle that lacks something does not wait for a long search.
+    if fixes or wiring or bundle not in what_if.doom or budget.allows_resolving(what_if.part):
+        found = causes.beside_the_others()
+    else:
+        found = found._replace(first_only=True)
     if not found.causes:
         check_time()
         found = found._replace(causes=first_causes(what_if.part, what_if.wiring, [bundle])[bundle])
-    told: list[Fix] = []
+    found, tried = told(found), list[Fix]()
     try:
-        found = found._replace(causes=tuple(c._replace(split=split_kind(posed.facts, c, code)) for c in found.causes))
         # With a cause that is not proved, an edit could get the credit for what other wires did.
         if fixes and all(not cause.unproved or is_stale(posed.facts, cause, bundle) for cause in found.causes):
             for fix in fixer.fixes(found):
-                told.append(fix)
+                tried.append(fix)
     except OutOfTime:
         found = found._replace(out_of_time=True)
-    rejected = tuple(fix for fix in told if fix.rejected)
-    return found._replace(fixes=ranked(told), rejected=rejected, fixes_cut_short=fixer.is_cut_short)
+    rejected = tuple(fix for fix in tried if fix.rejected)
+    return found._replace(fixes=ranked(tried), rejected=rejected, fixes_cut_short=fixer.is_cut_short)
 
 
 def _of_a_resolved_bundle(what_if: WhatIf, fixer: Fixer, fixes: bool) -> Diagnosis:

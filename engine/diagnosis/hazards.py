@@ -4,8 +4,8 @@ from ...facts.model import BUNDLE, PACKAGE
 from ...facts.relations import BundleFacts, declarer
 from ...facts.version import Version
 from ..datalog.bottom_up import Tables
-from ..query.predicates import query_rules
 from ..resolution.problem import Problem, Wiring
+from ..rulebook import query_rules
 from .fixes.requirements import changing, is_written, usual_range, with_range
 from .model import Edit, Hazard
 

@@ -2,6 +2,7 @@
 
 from typing import TYPE_CHECKING, NamedTuple
 
+from ...facts.location import Location
 from ...facts.model import Bundle, Capability, Notice, Requirement
 from ..resolution.problem import Problem, Violation
 
@@ -77,6 +78,14 @@ class Hazard(NamedTuple):
     rival: str
 
 
+class Named(NamedTuple):
+    """A root or a resource, as a user would name it."""
+
+    text: str
+    location: Location
+    installed: bool = False
+
+
 class Edit(NamedTuple):
     kind: str  # as in docs/why.md
     bundle: str  # the one that is changed, replaced, added or removed
@@ -87,6 +96,7 @@ class Edit(NamedTuple):
     supposed: bool = False  # whether it rests on a bundle, a release or a Java that is not known to exist
     cautions: tuple[str, ...] = ()  # what it risks, such as major for a step across a major version
     note: str = ""  # which variant of its kind it is; for add the usual provider, and for merge the other bundle
+    named: tuple[Named, ...] = ()  # if it changes what a selection is asked for: what is added, replaced or left out
 
 
 class Detour(NamedTuple):

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from difflib import SequenceMatcher
 
+from ...facts.environment.platforms import names_no_platform_here
 from ...facts.filter import Filter, escape
 from ...facts.manifests.slips import slip_in, unparsed
 from ...facts.model import BUNDLE, HOST, IDENTITY, PACKAGE, Capability, Requirement, narrowed, version_attribute
@@ -10,7 +11,6 @@ from ...facts.p2.feature_ids import as_feature
 from ...facts.relations import BundleFacts, declarer
 from ...facts.version import ANY_VERSION
 from ..datalog.syntax import Relations
-from ..environment.platforms import names_no_platform_here
 from .model import NearMiss
 from .well_known import contract_packages
 

@@ -7,7 +7,7 @@ given the causes that need no search of its own, and its diagnosis says that the
 from collections.abc import Collection, Iterable
 
 from ..clock import check_time, progress
-from ..resolution.budget import Budget, is_dense
+from ..resolution.budget import Budget, possible_wires
 from ..resolution.extending import with_those_that_fit
 from ..resolution.parts import Links
 from ..resolution.problem import Problem, Wiring, column
@@ -68,9 +68,10 @@ def first_causes(
 
 def _only_doomed(problem: Problem, wiring: Wiring, doom: Doom) -> list[str]:
     """Doomed bundles that have no other cause, found by one search in which all that is missing is waived."""
-    if not doom.bundles or is_dense(problem.facts):
+    budget, wires = Budget.of(problem), possible_wires(problem.facts, problem.facts.bundles)
+    if not (doom.bundles and budget.allows(rows=sum(wires[key] for key in doom.bundles))):
         return []
     avoided = sorted(problem.derive("avoidable", topics=_ONLY_DOOMED)["avoidable"])
     supplied = problem.supposing(waived=column(doom.missing), hidden=avoided)
-    wiring = with_those_that_fit(supplied, wiring, set(doom.bundles), Budget.of(problem))
+    wiring = with_those_that_fit(supplied, wiring, set(doom.bundles), budget)
     return [key for (key,) in problem.derive("only_doomed", wiring=wiring, topics=_ONLY_DOOMED)["only_doomed"]]

@@ -10,7 +10,6 @@ from .. import rulebook
 from ..datalog.evaluation import evaluate
 from ..datalog.syntax import Row
 from ..diagnosis.model import Diagnosis
-from ..diagnosis.unresolved import diagnose_all
 from ..resolution.problem import Problem, Wiring
 
 _GOALS = ("newly_fails", "still_fails", "newly_resolves", "left", "took", "withdrawn", "still_exported")
@@ -34,17 +33,18 @@ class Comparison(NamedTuple):
 
 
 def compare(
-    old: Problem, old_wiring: Wiring, new: Problem, new_wiring: Wiring, known: Mapping[str, Diagnosis] | None = None
+    old: Problem,
+    old_wiring: Wiring,
+    new: Problem,
+    new_wiring: Wiring,
+    explain: Callable[[list[str]], Mapping[str, Diagnosis]],
 ) -> Comparison:
-    """`known` has the causes of all that is unresolved in `new`, where the caller has them."""
+    """`explain` gives the causes of bundles that are unresolved in `new`."""
     pairs = dict(_counterparts(old.facts, new.facts))
     facts = _side("old", old, old_wiring) | _side("new", new, new_wiring)
     facts["counterpart"] = list(pairs.items())
     found: dict[str, set[Any]] = evaluate(rulebook.topics("diff/changes.dl"), facts, _GOALS, new.engine)
-    newly_failing = [key for key in new.facts.bundles if (key,) in found["newly_fails"]]
-    failing = (
-        {key: known[key] for key in newly_failing} if known else diagnose_all(new, new_wiring, newly_failing, True)
-    )
+    failing = explain([key for key in new.facts.bundles if (key,) in found["newly_fails"]])
     same = (key for key, other in pairs.items() if key == other)
     altered = frozenset(key for key in same if _declared(old.facts.bundles[key]) != _declared(new.facts.bundles[key]))
     same_sides = old.facts.bundles == new.facts.bundles and (old.recorded, old.pinned) == (new.recorded, new.pinned)

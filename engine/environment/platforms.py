@@ -6,10 +6,8 @@ from typing import NamedTuple, TypeVar
 from ...facts.environment.platforms import (
     PLATFORM_NAMESPACES,
     PLATFORMS,
-    fits_platform,
-    misspellings,
+    excludes_platform,
     on_platform,
-    platform_attributes,
 )
 from ...facts.matching import Matcher
 from ...facts.model import Bundle
@@ -31,22 +29,6 @@ class OtherPlatform(NamedTuple):
     bundle: str
     declared: bool  # whether it says so itself, rather than needing a bundle that does
     platform: str | None  # the first on which none of its requirements is missing
-
-
-def excludes_platform(facts: BundleFacts, keys: Iterable[str] | None = None) -> list[Row]:
-    here = platform_attributes(facts.bundles[facts.system])
-    requirements = facts.requirements.items() if keys is None else ((key, facts.requirements[key]) for key in keys)
-    tests = ((key, each.filter) for key, each in requirements if each.namespace in PLATFORM_NAMESPACES)
-    return [(key,) for key, test in tests if test and fits_platform(test, here) is False]
-
-
-def names_no_platform_here(facts: BundleFacts, key: str) -> bool:
-    """Whether the requirement fails on the platform's names: it has another's, or has misspelt this one's."""
-    requirement = facts.requirements[key]
-    if requirement.namespace not in PLATFORM_NAMESPACES or not (test := requirement.filter):
-        return False
-    here = platform_attributes(facts.bundles[facts.system])
-    return fits_platform(test, here) is False or any(misspellings(test, here))
 
 
 def met_by(system: Bundle, facts: BundleFacts, keys: Iterable[str]) -> frozenset[str]:

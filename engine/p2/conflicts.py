@@ -6,7 +6,8 @@ from ..diagnosis.model import Cause, Chain, Diagnosis, Step
 from ..resolution.outcome import Found, Impossible
 from ..resolution.problem import Problem, Wiring, column
 from ..selection import selecting
-from ..selection.explaining import Failure, explain
+from ..selection.ecosystem import Failure
+from ..selection.explaining import explain
 from ..selection.pool import Pool
 
 
@@ -14,19 +15,19 @@ def verdict(pool: Pool) -> Found[Wiring] | Impossible:
     return Impossible(pool.problem) if _forced_conflicts(pool.problem) else selecting.verdict(pool.problem)
 
 
-def failure_of(pool: Pool) -> tuple[Failure, int | None]:
-    """With the number of conflicts that only repeat a cause, or None if a search has found every cause."""
+def explained(pool: Pool, fixes: bool = False) -> Failure:
+    """Published metadata cannot be edited, so no fix that would edit any is tried."""
     problem = pool.with_near_misses()
     missing = Doom(problem).causes(APPLICATION)
     conflicts = _forced_conflicts(problem.supposing(waived=column(each.subject for each in missing)))
     if not conflicts:
-        return explain(pool, fixes=False), None
+        return Failure(explain(pool, fixes=False), fixes, decided=pool.decided)
     nearest = sorted(conflicts, key=lambda pair: len(pair[1].path) + len(pair[1].sides[0]))
     firsts: dict[frozenset[str], Cause] = {}
     for origin, cause in nearest:
         firsts.setdefault(origin, cause)
     diagnosis = Diagnosis(problem, APPLICATION, (*missing, *firsts.values()))
-    return Failure(diagnosis, (), False), len(conflicts) - len(firsts)
+    return Failure(diagnosis, fixes, repeats=len(conflicts) - len(firsts), decided=pool.decided)
 
 
 def forced_chains(problem: Problem) -> dict[str, Chain]:

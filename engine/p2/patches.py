@@ -5,7 +5,6 @@ optional. So a failure holds whichever patches are chosen, and a success says wh
 """
 
 from collections.abc import Mapping
-from typing import NamedTuple
 
 from ...facts.available import Available
 from ...facts.model import Requirement
@@ -36,19 +35,12 @@ from .conflicts import forced_chains, verdict
 
 ADDED = "whywire.added"  # the directive of a requirement that a patch has added: its key in the patch
 Choice = Mapping[str, bool | None]  # whether the plan has each patch; None while that is open
-
-
-class Attempt(NamedTuple):
-    pool: Pool
-    found: Found[Wiring] | Impossible
-    choice: Choice  # of the patches that only some plans could have. With no plan, no other choice gives one
+Attempt = tuple[Pool, Found[Wiring] | Impossible]  # with no plan, no other choice of patches gives one
 
 
 def attempt(request: Request, options: LoadOptions) -> Attempt:
     pool = pool_for(request, options)
-    if not patches_among(pool.problem.facts):
-        return Attempt(pool, verdict(pool), {})
-    return _Patches(pool, options).attempt()
+    return _Patches(pool, options).attempt() if patches_among(pool.problem.facts) else (pool, verdict(pool))
 
 
 class _Patches:
@@ -70,19 +62,20 @@ class _Patches:
 
     def _completed(self, choice: Choice) -> Attempt:
         relaxed, still_open = self._tried(choice), [key for key, chosen in choice.items() if chosen is None]
-        if not (isinstance(relaxed.found, Found) and still_open):
+        if not (isinstance(found := relaxed[1], Found) and still_open):
             return relaxed
-        guess = {key: key in relaxed.found.value.resolved for key in still_open}
+        guess = {key: key in found.value.resolved for key in still_open}
         first, patch = self._tried({**choice, **guess}), still_open[0]
-        for chosen in () if isinstance(first.found, Found) else (guess[patch], not guess[patch]):
-            if isinstance((other := self._completed({**choice, patch: chosen})).found, Found):
+        for chosen in () if isinstance(first[1], Found) else (guess[patch], not guess[patch]):
+            if isinstance((other := self._completed({**choice, patch: chosen}))[1], Found):
                 return other
         return first
 
     def _tried(self, choice: Choice) -> Attempt:
         progress("choosing patches")
         pool = self._pool({**choice, **dict.fromkeys(self._certain, True)})
-        return Attempt(pool, verdict(pool), choice)
+        pool.decided = choice
+        return pool, verdict(pool)
 
     def _pool(self, choice: Choice) -> Pool:
         facts, inventory = self._facts, self._request.inventory

@@ -1,58 +1,132 @@
-"""The answer to a question for p2: a selection of units and whether it starts, or why there is none."""
+"""What p2 would install, and the changes to a question with which there is a plan."""
 
-from contextlib import suppress
-from typing import NamedTuple
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import islice
+from typing import cast
 
-from ...facts.errors import OutOfTime, WhywireError
+from ...facts.environment.platforms import COMMON_PLATFORMS, PLATFORM_FILTER
+from ...facts.errors import WhywireError
 from ...facts.loading import Inventory
-from ...facts.options import LoadOptions
-from ...facts.selection.model import Request
+from ...facts.model import ENVIRONMENT, Requirement
+from ...facts.p2.model import PACKAGE_NAMESPACE, UNITS, Question, Root
+from ...facts.p2.resources import Resources
+from ...facts.p2.slicing import applicable_roots, request_for
+from ...facts.relations import declarer, requirement_key
+from ...facts.selection.model import APPLICATION, COMMAND_LINE, Request
+from ...facts.version import ANY_VERSION, exactly
+from ..diagnosis.model import FEW, Cause, Diagnosis, Edit, Named
 from ..resolution.outcome import Found
-from ..selection.explaining import Failure
+from ..selection.ecosystem import Change, Ecosystem, Failure, roots_in, to_leave_out
+from ..selection.pool import Pool
 from ..selection.selecting import Selected, selected_from
-from .conflicts import failure_of
-from .fixes import Change, changes
-from .patches import Choice, attempt
-from .starting import Start, planned_bundles, start_of
+from .conflicts import explained
+from .patches import attempt
+from .starting import planned_bundles
+
+_LONG_TERM_JAVAS = (8, 11, 17, 21, 25)
 
 
-class Planned(NamedTuple):
-    selected: Selected
-    start: Start
+class P2(Ecosystem):
+    @property
+    def question(self) -> Question:
+        return cast("Question", self.request.question)
+
+    def select(self, request: Request) -> Selected | Pool:
+        pool, found = attempt(request, self.options)
+        return selected_from(pool, found.value) if isinstance(found, Found) else pool
+
+    def explain(self, pool: Pool, fixes: bool) -> Failure:
+        return explained(pool, fixes)
+
+    def installed(self) -> tuple[Inventory, None]:
+        if not isinstance(selected := self.select(self.request), Selected):
+            raise WhywireError("these units cannot be installed, so there are no bundles to ask about; select says why")
+        bundles = planned_bundles(self.question, selected, self.options)
+        notices = (*self.request.inventory.notices, *bundles.inventory.notices, *bundles.caveat())
+        return bundles.inventory._replace(notices=notices), None
+
+    def changes(self, pool: Pool, diagnosis: Diagnosis) -> Iterator[Iterable[Change]]:
+        """Another environment, further or other roots, a further site, and last fewer roots."""
+        question, causes, facts = self.question, diagnosis.causes, diagnosis.problem.facts
+        missing = [facts.requirements[cause.subject] for cause in causes if cause.kind == "missing"]
+        roots = applicable_roots(question, Resources(question))
+        is_foreign = any(each.namespace == PLATFORM_FILTER for each in missing)
+        if is_foreign and not question.installed:
+            others = (name for name in COMMON_PLATFORMS if name != question.platform)
+            yield (_in_environment("platform", name, question._replace(platform=name)) for name in others)
+        if sum(map(_is_of_the_jdk, missing)) == len(causes):
+            yield (_in_environment("java", str(java), question._replace(java=java)) for java in _LONG_TERM_JAVAS)
+        if undrawn := [cause for cause in causes if any(miss.kind == "hidden" for miss in cause.near_misses)]:
+            sets = (tuple(dict.fromkeys(_to_add(question, c, scope) for c in undrawn)) for scope in (True, False))
+            yield (_with_roots("install", question, (), added) for added in dict.fromkeys(sets))
+        if respelt := _respelt(question, roots, causes):
+            yield [_with_roots("respell", question, list(respelt), list(respelt.values()))]
+        to_drop = to_leave_out(causes, len(roots))
+        for number, *_ in to_drop:
+            if all(number in roots_in(cause, len(roots)) for cause in causes):
+                yield islice(_other_versions(question, roots[number]), FEW)
+        # The causes are all that there are, so a site that has what they lack would do.
+        if len(missing) == len(causes) and not (is_foreign or undrawn) and any(c.bundle != APPLICATION for c in causes):
+            distinct = {(each.namespace, each.directives["filter"]): each for each in missing}
+            yield [(Edit("add-site", APPLICATION, tuple(distinct.values()), supposed=True), None)]
+        for dropped in ([roots[number] for number in numbers] for numbers in to_drop):
+            # Without the unit that was asked for, or without all that is installed, it would be another question.
+            if {root.installed for root in roots if root not in dropped} == {root.installed for root in roots}:
+                yield [_with_roots("drop", question, dropped, ())]
 
 
-class Refused(NamedTuple):
-    failure: Failure
-    changes: tuple[Change, ...]
-    tried_fixes: bool
-    repeats: int | None  # conflicts that only repeat a cause; None if a search has found every cause
-    request: Request  # as the patches leave it
-    patches: Choice
+def _in_environment(kind: str, value: str, changed: Question) -> Change:
+    return Edit(kind, APPLICATION, note=value), request_for(changed)
 
 
-def plan(request: Request, options: LoadOptions, fixes: bool = True) -> Planned | Refused:
-    assert request.p2
-    pool, searched, patches = attempt(request, options)
-    if isinstance(searched, Found):
-        selected = selected_from(pool, searched.value)
-        return Planned(selected, start_of(request.p2, selected, options))
-    failure, repeats = failure_of(pool)
-    found: list[Change] = []
-    if fixes and not failure.diagnosis.out_of_time:
-        with suppress(OutOfTime):
-            for change in changes(request.p2, failure.diagnosis, options):
-                found.append(change)
-            return Refused(failure, tuple(found), True, repeats, pool.request, patches)
-        failure = failure._replace(diagnosis=failure.diagnosis._replace(out_of_time=True))
-    return Refused(failure, tuple(found), False, repeats, pool.request, patches)
+def _with_roots(
+    kind: str, question: Question, without: Sequence[Root], added: Sequence[Root], note: str = ""
+) -> Change:
+    def named(root: Root) -> Named:
+        version = root.range.low if root.range.low == root.range.high else root.range
+        return Named(
+            f"{UNITS}:{root.name}" + f"/{version}" * (root.range != ANY_VERSION), root.location, root.installed
+        )
+
+    roots = (*(root for root in question.roots if root not in without), *added)
+    edit = Edit(kind, APPLICATION, note=note, named=tuple(map(named, (*without, *added))))
+    return edit, request_for(question._replace(roots=roots))
 
 
-def installed_by(request: Request, options: LoadOptions) -> Inventory:
-    """The bundles of the plan, about which every other question can be asked."""
-    assert request.p2
-    pool, found, _ = attempt(request, options)
-    if not isinstance(found, Found):
-        raise WhywireError("these units cannot be installed, so there are no bundles to ask about; select says why")
-    bundles = planned_bundles(request.p2, selected_from(pool, found.value), options)
-    notices = (*request.inventory.notices, *bundles.inventory.notices, *bundles.caveat())
-    return bundles.inventory._replace(notices=notices)
+def _respelt(question: Question, roots: Sequence[Root], causes: Iterable[Cause]) -> dict[Root, Root]:
+    """Each root that no unit has as its id, and the same with the id that was probably meant."""
+    meant = {
+        cause.subject: question.sites.units[declarer(miss.capability)].name
+        for cause in causes
+        for miss in cause.near_misses[:1]
+        if miss.kind in ("feature", "spelling")
+    }
+    keyed = ((root, requirement_key(APPLICATION, number)) for number, root in enumerate(roots))
+    return {root: root._replace(name=meant[key]) for root, key in keyed if key in meant and not root.installed}
+
+
+def _is_of_the_jdk(requirement: Requirement) -> bool:
+    if requirement.namespace != PACKAGE_NAMESPACE:
+        return requirement.namespace == ENVIRONMENT
+    return requirement.name.startswith(("java.", "javax.", "org.w3c.", "org.xml.", "org.ietf."))
+
+
+def _to_add(question: Question, cause: Cause, scope: bool) -> Root:
+    """What a patch is for, or else the provider that nothing brings in."""
+    units = question.sites.units
+    unit = units[declarer(next(miss.capability for miss in cause.near_misses if miss.kind == "hidden"))]
+    if scope:
+        names = (each.name for each, _ in units[cause.bundle].required if each.part.startswith("scope"))
+        unit = next((found for name in names for found in question.sites.versions(name) if found.version), unit)
+    assert unit.version
+    return Root(unit.name, exactly(unit.version), COMMAND_LINE)
+
+
+def _other_versions(question: Question, root: Root) -> Iterator[Change]:
+    """Higher ones first. An installed unit is never taken back to a lower one."""
+    asked = [each.range for each in question.roots if each.name == root.name]
+    for version in filter(None, (unit.version for unit in question.sites.versions(root.name))):
+        is_higher, other = version > root.range.low, root._replace(range=exactly(version), installed=False)
+        if not root.range.includes(version) and (is_higher if root.installed else other.range not in asked):
+            note = str(version if root.installed else root.range.low)
+            yield _with_roots("upgrade" if is_higher else "downgrade", question, [root], [other], note)

@@ -9,6 +9,7 @@ from collections.abc import Collection, Iterator
 from functools import cached_property
 from typing import Any
 
+from ...facts.environment.platforms import excludes_platform
 from ...facts.options import LoadOptions
 from ...facts.p2.model import Question
 from ...facts.p2.relations import conflict_relations, patches_among
@@ -25,7 +26,7 @@ from ..datalog.graph import reachable
 from ..datalog.lazy import LazyRelations
 from ..diagnosis.missing import Doom
 from ..diagnosis.model import Cause, Chain, Diagnosis
-from ..environment.platforms import OtherPlatform, excludes_platform
+from ..environment.platforms import OtherPlatform
 from ..query.knowledge import Knowledge
 from ..resolution.budget import UNLIMITED
 from ..resolution.doomed import viable_bundles
@@ -33,7 +34,7 @@ from ..resolution.outcome import Found
 from ..resolution.problem import Problem, Wire, Wiring, column
 from ..resolution.wanted import unranked
 from ..selection.pool import Pool
-from .conflicts import failure_of
+from .conflicts import explained
 from .patches import ADDED, attempt
 
 _CHECKS = ("p2/audit",)
@@ -83,16 +84,22 @@ class Site:
 
     def _failure_alone(self, key: str) -> Diagnosis | None:
         if key not in self._alone:
-            pool, found, _ = attempt(request_for(alone(self._question, key)), self._options)
+            pool, found = attempt(request_for(alone(self._question, key)), self._options)
             self._alone[key] = None if isinstance(found, Found) else self._failure(key, pool)
         return self._alone[key]
 
     def _failure(self, key: str, pool: Pool) -> Diagnosis:
         progress("explaining")
-        failure, repeats = failure_of(pool)
+        failure = explained(pool)
         found = failure.diagnosis
         causes = tuple(self._without_root(found.problem.facts, cause) for cause in found.causes)
-        return Diagnosis(self._problem, key, causes, out_of_time=found.out_of_time, first_only=repeats is not None)
+        return Diagnosis(
+            self._problem,
+            key,
+            causes,
+            out_of_time=found.out_of_time,
+            first_only=found.first_only or failure.repeats is not None,
+        )
 
     def knowledge(self, plain: Knowledge) -> Knowledge:
         """Only the checks that mean something for units which are not installed together."""

@@ -6,21 +6,21 @@ from functools import cache, partial
 from itertools import chain
 from typing import TYPE_CHECKING, Any
 
+from ...facts.environment.platforms import excludes_platform
 from ...facts.model import PACKAGE, REFUSED, Notice
 from ...facts.notices import unchecked, warn
 from ...facts.query_relations import DETAILS
 from ...facts.relations import declarer
-from .. import rulebook
 from ..datalog.evaluation import evaluate
 from ..datalog.graph import cycles_bottom_up
 from ..datalog.lazy import LazyRelations
-from ..datalog.program import Program
 from ..datalog.syntax import Row, Term
 from ..diagnosis.model import Cause, Diagnosis
 from ..diagnosis.unexamined import first_causes
-from ..environment.platforms import excludes_platform, viable_on
+from ..environment.platforms import viable_on
 from ..resolution.outcome import unless_optimal
 from ..resolution.problem import Problem, Wiring
+from ..rulebook import query_rules
 from .knowledge import Knowledge, public_predicates
 
 if TYPE_CHECKING:
@@ -31,18 +31,7 @@ if TYPE_CHECKING:
 # The rows of diagnosed(B, Kind, A, Subject, Text), each with the cause that it tells of.
 Diagnosed = Callable[[], Mapping[Any, Cause | None]]
 UNRESOLVED = "unresolved"  # the kind of what the wiring cannot show
-_SUPPORT = "query/support"
 _OF_OWN_CLASSES = ("classes_at_hand", "holds_class", "refers_to")
-
-
-def plain_query_rules(model: str, *topics: str) -> Program:
-    own = "components", "environment", "query", f"{_SUPPORT}/common.dl", f"{_SUPPORT}/{model}.dl"
-    return rulebook.semantics(model) + rulebook.topics(*dict.fromkeys([*topics, *own]))
-
-
-@cache
-def query_rules(model: str, *topics: str) -> Program:
-    return plain_query_rules(model, *topics).narrowed(rulebook.topics(f"{_SUPPORT}/narrow.guards.dl").rules)
 
 
 def knowledge_of(

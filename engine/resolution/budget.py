@@ -10,6 +10,7 @@ from .problem import Problem
 
 # A step is a row that is prepared, grounded or checked. These many take a second or two, which people will wait.
 _STEPS = 150_000
+_TRIES = 5  # that it takes to resolve a repository with conflicts
 _OVERHEAD = 600  # of preparing a search or checking a wiring, however small
 # A conflict costs about as much as the program is large, so a small program may have many.
 _CONFLICTS_TIMES_ATOMS = 30_000_000
@@ -37,6 +38,9 @@ class Budget:
     def allows(self, searches: int = 1, rows: int = 0) -> bool:
         """A search is prepared, grounded and checked at least once."""
         return self._left >= 3 * (searches * _OVERHEAD + rows)
+
+    def allows_resolving(self, problem: Problem) -> bool:
+        return self.allows(rows=_TRIES * sum(map(len, problem.facts.matches.values())))
 
     @property
     def is_overdrawn(self) -> bool:

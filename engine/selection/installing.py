@@ -4,31 +4,22 @@ from ...facts.errors import InputError
 from ...facts.loading import Inventory
 from ...facts.model import HELD_BACK, Bundle, Notice
 from ...facts.notices import unchecked
-from ...facts.options import LoadOptions
 from ...facts.relations import BundleFacts
 from ...facts.selection.model import APPLICATION, Request, is_greedy
 from ..resolution.resolving import resolved
-from .checking import as_listed
 from .pool import Pool
-from .rounds import select_in_rounds
-from .selecting import Selected, pool_for
+from .selecting import Pools, Selected
 from .unexamined import unexamined
 
 
-def as_installed(request: Request, options: LoadOptions) -> tuple[Inventory, Selected | None]:
+def as_installed(request: Request, outcome: Selected | Pool, pools: Pools) -> tuple[Inventory, Selected | None]:
     """With no selection, it has all that the roots can reach and the application, which does not resolve."""
-    if request.p2:
-        from ..p2.planning import installed_by
-
-        return installed_by(request, options), None
-    if not request.inventory.roots:
-        request = as_listed(request)
-    pool, inventory = pool_for(request, options), request.inventory
-    selected, earlier = select_in_rounds(pool)
-    if selected:
-        resources, notices = selected.resources, _of_the_list(request, selected)
+    inventory, selected = request.inventory, outcome if isinstance(outcome, Selected) else None
+    if isinstance(outcome, Selected):
+        resources, notices = outcome.resources, _of_the_list(request, outcome)
     else:
-        resources = _without_a_selection(pool, earlier)
+        pool = pools.of(request) if outcome.request.is_prerequisite else outcome
+        resources = _without_a_selection(pool, outcome if outcome.request.is_prerequisite else None)
         what = "there is no selection, so this is about all that the roots could take"
         notices = [
             unchecked("no-selection", what, "`whywire select` says why", pool.whole.bundles[APPLICATION].location)

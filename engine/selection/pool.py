@@ -1,6 +1,6 @@
 """The part of a repository that the roots can reach, as a problem for the resolver."""
 
-from collections.abc import Callable, Collection, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from functools import cached_property
 from typing import Any
 
@@ -23,6 +23,7 @@ class Pool:
     def __init__(self, request: Request, application: Bundle, resources: Iterable[Bundle], settings: Problem) -> None:
         self.request = request
         self.whole = BundleFacts([request.inventory.system_bundle, application, *resources])
+        self.decided: Mapping[str, bool | None] = {}  # whether each of p2's patches is taken; None if that is open
         self.settings = settings._replace(topics=request.topics, given=request.given)
         self._enforced = {key for (key,) in self.whole["enforced"]}
 
@@ -47,25 +48,6 @@ class Pool:
 
         keys = self._reached(nearly, also)
         return self.problem if len(keys) == len(self.problem.facts.bundles) else self._on_demand(keys)
-
-    def changed(self, request: Request, roots: Iterable[Requirement]) -> "Pool":
-        _, old, *resources = self.whole.bundles.values()
-        return Pool(request, old._replace(requirements=tuple(roots)), resources, self.settings)
-
-    def without(self, dropped: Collection[str]) -> "Pool":
-        """Without these requirements of the application."""
-        if self.request.without:
-            return self.asking(self.request.without([self.whole.requirements[key] for key in dropped]))
-        roots = self.whole.requirements_of(APPLICATION)
-        return self.changed(self.request, (each for key, each in roots if key not in dropped))
-
-    def asking(self, request: Request) -> "Pool":
-        """For a request that has other roots, and may have other resources."""
-        inventory, old = request.inventory, self.whole.bundles[APPLICATION]
-        kept = (each for each in old.requirements if INSTALLED in each.directives)
-        available = inventory.available.besides({each.id for each in inventory.bundles})
-        roots = (*inventory.roots, *kept)
-        return Pool(request, old._replace(requirements=roots), [*inventory.installed, *available], self.settings)
 
     def among(self, keys: Collection[str]) -> Problem:
         """These as if they were installed, in the order read."""

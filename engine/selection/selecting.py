@@ -10,6 +10,7 @@ from ...facts.selection.model import APPLICATION, Exclusion, Request, applicatio
 from ..clock import progress
 from ..datalog.graph import reachable
 from ..diagnosis.model import Chain, Step
+from ..diagnosis.well_known import read_hints
 from ..resolution.budget import UNLIMITED, Budget
 from ..resolution.extending import extend
 from ..resolution.minimising import minimal
@@ -74,30 +75,31 @@ class Selected:
         return reached_by
 
 
+class Pools:
+    """The pools of requests that differ only in their roots and in what is available."""
+
+    def __init__(self, request: Request, options: LoadOptions) -> None:
+        inventory, hints = request.inventory, read_hints(options.hints) if options.hints else ()
+        facts = BundleFacts([inventory.system_bundle])
+        self._settings = Problem(facts, options.model, options.engine, exact=options.exact, hints=hints)
+        # The installed bundles that resolve now have to stay resolved. The others are on demand, like those available.
+        alone = self._settings._replace(
+            facts=BundleFacts(inventory.bundles), topics=request.topics, given=request.given
+        )
+        wiring = resolved(alone) if inventory.installed else Wiring()
+        self._kept = [each for each in inventory.installed if each.id in wiring.resolved]
+
+    def of(self, request: Request) -> Pool:
+        inventory = request.inventory
+        resources = [*inventory.installed, *inventory.available.besides({each.id for each in inventory.bundles})]
+        pool = Pool(request, application(inventory.roots, self._kept), resources, self._settings)
+        if request.policy:
+            pool.request = _with_policy(request, self._settings._replace(facts=pool.whole))
+        return pool
+
+
 def pool_for(request: Request, options: LoadOptions) -> Pool:
-    settings = Problem(
-        BundleFacts([request.inventory.system_bundle]), options.model, options.engine, exact=options.exact
-    )
-    if options.hints:
-        from ..diagnosis.well_known import read_hints
-
-        settings = settings._replace(hints=read_hints(options.hints))
-    return pool_with(request, settings)
-
-
-def pool_with(request: Request, settings: Problem) -> Pool:
-    """The installed bundles that resolve now have to stay resolved. The others are on demand, like those available."""
-    inventory = request.inventory
-    resources = [*inventory.installed, *inventory.available.besides({each.id for each in inventory.bundles})]
-    kept = []
-    if inventory.installed:
-        alone = Pool(request, application(()), inventory.installed, settings)
-        wiring = resolved(alone.among({each.id for each in inventory.installed}))
-        kept = [each for each in inventory.installed if each.id in wiring.resolved]
-    pool = Pool(request, application(inventory.roots, kept), resources, settings)
-    if request.policy:
-        pool.request = _with_policy(request, settings._replace(facts=pool.whole))
-    return pool
+    return Pools(request, options).of(request)
 
 
 def _with_policy(request: Request, whole: Problem) -> Request:

@@ -3,13 +3,14 @@
 The names in osgi.native are those of Equinox's osname.aliases and processor.aliases.
 """
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import NamedTuple
 
 from ..errors import WhywireError
 from ..filter import Attribute, Filter
 from ..location import Location
 from ..model import NATIVE, Bundle, Capability
+from ..relations import BundleFacts, Rows
 from ..version import Version
 
 PLATFORM_FILTER = "eclipse.platform"
@@ -146,3 +147,19 @@ def _system_named(text: str) -> str:
 
 def _processor_named(text: str) -> str:
     return next((key for key, names in _PROCESSORS.items() if _plain(text) in map(_plain, names)), "")
+
+
+def excludes_platform(facts: BundleFacts, keys: Iterable[str] | None = None) -> Rows:
+    here = platform_attributes(facts.bundles[facts.system])
+    requirements = facts.requirements.items() if keys is None else ((key, facts.requirements[key]) for key in keys)
+    tests = ((key, each.filter) for key, each in requirements if each.namespace in PLATFORM_NAMESPACES)
+    return [(key,) for key, test in tests if test and fits_platform(test, here) is False]
+
+
+def names_no_platform_here(facts: BundleFacts, key: str) -> bool:
+    """Whether the requirement fails on the platform's names: it has another's, or has misspelt this one's."""
+    requirement = facts.requirements[key]
+    if requirement.namespace not in PLATFORM_NAMESPACES or not (test := requirement.filter):
+        return False
+    here = platform_attributes(facts.bundles[facts.system])
+    return fits_platform(test, here) is False or any(misspellings(test, here))

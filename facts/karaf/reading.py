@@ -2,36 +2,41 @@
 
 import os
 import re
-from collections.abc import Collection, Iterator, Sequence
-from functools import partial
+from typing import NamedTuple
 
 from ..available import Available
 from ..environment.system import is_framework, system_bundle
-from ..errors import InputError, WhywireError
+from ..errors import WhywireError
 from ..installations.karaf import is_home
 from ..installations.model import READ_AS
 from ..io.files import folder_names
 from ..loading import Inventory, repo_paths
 from ..location import Location
 from ..model import Bundle, Notice, Requirement
-from ..notices import refuse_left_out, unchecked
+from ..notices import unchecked
 from ..options import LoadOptions
-from ..selection.model import COMMAND_LINE, Addition, Request
+from ..selection.model import COMMAND_LINE, Request
 from ..selection.repositories import inventory_with
 from .catalogue import Catalogue
 from .clauses import feature_named, feature_requirement, requirements_in
 from .features import Entry, Feature
 from .missing import where_to_look
-from .resources import Resources, allowed, certain, file_requirement, reached, requirement_for
+from .resources import Reach, Resources, file_requirement, requirement_for
 from .services import with_services
-from .suppliers import suppliers
 from .underived import completed
 from .versions import feature_range
 
 _OTHER = re.compile("bundle:|requirement:")  # the roots that Karaf keeps besides features
 
 
+class Question(NamedTuple):
+    catalogue: Catalogue
+    base: Inventory  # what is there before any feature
+    entries: list[Entry]  # the roots, as they are written
+
+
 def read_karaf(typed: list[str], installed: list[str], options: LoadOptions) -> Request:
+    """It has no features yet. Rules decide which those are, and `request_for` then reads their bundles."""
     homes = list(filter(is_home, installed))
     catalogue = Catalogue([*homes, *repo_paths(options)], options)
     others = [path for path in installed if path not in homes]
@@ -69,10 +74,7 @@ def read_karaf(typed: list[str], installed: list[str], options: LoadOptions) -> 
                 )
             )
         catalogue.notices.append(Notice(READ_AS, f"read as {said}", Location(home.folder)))
-    request = _request(catalogue, inventory, entries)
-    if options.strict:
-        refuse_left_out(request.inventory.notices)
-    return request
+    return Request(inventory, question=Question(catalogue, inventory, entries))
 
 
 def _already_there(catalogue: Catalogue) -> tuple[list[Bundle], list[Requirement]]:
@@ -92,9 +94,10 @@ def _already_there(catalogue: Catalogue) -> tuple[list[Bundle], list[Requirement
     return bundles, [file_requirement(artifact, at) for artifact, at in found if not artifact.bundle]
 
 
-def _request(catalogue: Catalogue, base: Inventory, entries: list[Entry]) -> Request:
-    roots, features, bundles = _roots(catalogue, entries)
-    resources = Resources(catalogue, features)
+def request_for(question: Question, reach: Reach) -> Request:
+    catalogue, base, entries = question
+    roots, _, bundles = roots_of(catalogue, entries)
+    resources = Resources(catalogue, reach)
     offered = [*resources.features, *resources.bundles, *bundles, *resources.indexed, *base.available.besides(())]
     first: dict[str, Bundle] = {}
     available = [each for each in offered if not is_framework(each) and first.setdefault(each.id, each) is each]
@@ -123,14 +126,12 @@ def _request(catalogue: Catalogue, base: Inventory, entries: list[Entry]) -> Req
         derived=frozenset(each.bundle.id for each in resources.artifacts.values() if each.bundle and each.derived),
         caveats=tuple(where_to_look(catalogue, asked, resources)),
         unchecked=(*underived, *resources.unchecked),
-        prerequisites=partial(_prerequisites, catalogue, base, entries),
         replaceable=frozenset(each.bundle.id for each in cached) - {each.id for each in base.bundles},
-        additions=partial(_additions, catalogue, base, entries),
-        without=partial(_without, catalogue, base, entries),
+        question=question,
     )
 
 
-def _roots(catalogue: Catalogue, entries: list[Entry]) -> tuple[list[Requirement], list[Feature], list[Bundle]]:
+def roots_of(catalogue: Catalogue, entries: list[Entry]) -> tuple[list[Requirement], list[Feature], list[Bundle]]:
     """As `feature:install` does, a root takes the highest version that fits, and no other."""
     roots: list[Requirement] = []
     features, bundles = [], []
@@ -157,50 +158,3 @@ def _roots(catalogue: Catalogue, entries: list[Entry]) -> tuple[list[Requirement
                 feature_requirement(entry._replace(version=fitting[0].written_version) if fitting[1:] else entry)
             )
     return roots, features, bundles
-
-
-def _prerequisites(
-    catalogue: Catalogue, base: Inventory, entries: list[Entry], selected: Collection[str]
-) -> Iterator[Request]:
-    """Karaf installs them in a round of their own: alone, or else beside the roots that could be there before."""
-    first: dict[str, Entry] = {}
-    others = []
-    for entry in entries:
-        asked = _roots(catalogue, [entry])[1]
-        chosen = {key: each for key, each in reached(catalogue, asked, lambda _: True).items() if key in selected}
-        nested = (each for feature in (certain(catalogue, asked) | chosen).values() for each in feature.features)
-        own = {f"{e.text}/{e.version}": e for e in nested if e.prerequisite and allowed(catalogue, e)}
-        first |= own
-        others += [] if own else [entry]
-    if not first:
-        return
-    names = ", ".join(dict.fromkeys(each.text for each in first.values()))
-    caveat = f"This is about the prerequisites, which Karaf installs before the features that name them: {names}."
-    alone = _request(catalogue, base, list(first.values()))
-    yield alone._replace(caveats=(caveat, *alone.caveats), unchecked=())
-    if others:
-        request, there = _request(catalogue, base, [*first.values(), *others]), catalogue.home and catalogue.home.state
-        what = f"the prerequisites resolve only if other roots are installed before them: {names}"
-        doubt = unchecked("stages", what, "install those roots first, as by an earlier stage of featuresBoot")
-        is_sure = there and all(each in there.roots for each in others)
-        yield request._replace(caveats=(caveat, *request.caveats), unchecked=() if is_sure else (doubt,))
-
-
-def _without(catalogue: Catalogue, base: Inventory, entries: list[Entry], dropped: Collection[Requirement]) -> Request:
-    rest = [entry for entry in entries if not any(each in dropped for each in _roots(catalogue, [entry])[0])]
-    return _request(catalogue, base._replace(roots=tuple(each for each in base.roots if each not in dropped)), rest)
-
-
-def _additions(
-    catalogue: Catalogue, base: Inventory, entries: list[Entry], missing: Sequence[Requirement]
-) -> Iterator[Addition]:
-    for features in suppliers(catalogue, missing):
-        names = [
-            f"feature:{each.name}/{each.written_version}" if catalogue.has_rivals(each) else f"feature:{each.name}"
-            for each in features
-        ]
-        try:
-            request = _request(catalogue, base, [*entries, *(Entry(name, COMMAND_LINE) for name in names)])
-        except InputError:  # such as scoping, in a feature that the user did not ask for
-            continue
-        yield Addition(tuple(names), features[0].location, request)

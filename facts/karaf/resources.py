@@ -1,6 +1,6 @@
 """The features that roots reach and their bundles, as resources. It follows Karaf's Subsystem and FeatureResource."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterator
 from typing import NamedTuple
 
 from ..duplicates import distinct
@@ -27,21 +27,12 @@ class _Listing(NamedTuple):
     dependency: bool
 
 
-def reached(catalogue: Catalogue, roots: Iterable[Feature], follows: Callable[[Entry], bool]) -> dict[str, Feature]:
-    """The roots and the features nested in them, in every version that fits. Conditions lead nowhere."""
-    found = {each.key: each for each in roots}
-    for feature in (waiting := list(found.values())):
-        nested = [*feature.features, *(e._replace(dependency=True) for c in feature.conditionals for e in c.features)]
-        for each in (each for entry in nested if follows(entry) for each in allowed(catalogue, entry)):
-            if each.key not in found:
-                found[each.key] = each
-                waiting.append(each)
-    return found
+class Reach(NamedTuple):
+    """What rules/karaf/features.dl derives for some roots."""
 
-
-def certain(catalogue: Catalogue, roots: Iterable[Feature]) -> dict[str, Feature]:
-    """Those that come with the roots whatever else is chosen."""
-    return reached(catalogue, roots, lambda entry: not entry.dependency and len(allowed(catalogue, entry)) == 1)
+    features: list[Feature]  # first those that are not mere dependencies
+    certain: dict[str, Feature]
+    conditionals: set[str]
 
 
 def file_requirement(artifact: Artifact, location: Location) -> Requirement:
@@ -64,7 +55,7 @@ def greedy(bundle: Bundle) -> Bundle:
 class Resources:
     """`features` and `bundles` are in the order of preference among equals: first what is not a mere dependency."""
 
-    def __init__(self, catalogue: Catalogue, roots: list[Feature]) -> None:
+    def __init__(self, catalogue: Catalogue, reach: Reach) -> None:
         self._catalogue, self._processing = catalogue, catalogue.processing
         self.notices: list[Notice] = []
         self.unchecked: list[Notice] = []  # each matters only if one of its `bundles` is selected
@@ -73,12 +64,9 @@ class Resources:
         self.indexed: list[Bundle] = []
         self._read: dict[str, Bundle] = {}
         self._listings: dict[str, list[_Listing]] = {}
-        self._reached = reached(catalogue, roots, lambda entry: not entry.dependency)
-        self._reached |= reached(catalogue, roots, lambda _: True)
-        self.certain = certain(catalogue, roots)
-        self._names = {each.name for each in self._reached.values()}
-        self.features = [each for feature in self._reached.values() for each in self._with_conditionals(feature)]
-        for entry in dict.fromkeys(entry for feature in self._reached.values() for entry in feature.indexes):
+        self.certain, self._conditionals = reach.certain, reach.conditionals
+        self.features = [each for feature in reach.features for each in self._with_conditionals(feature)]
+        for entry in dict.fromkeys(entry for feature in reach.features for entry in feature.indexes):
             self.indexed += catalogue.index(entry)
         for key in self._listings:
             self.excluded.pop(key, None)  # the same bundle at another URL
@@ -99,14 +87,16 @@ class Resources:
             raise InputError(f"the feature {feature.name} has <scoping>, which is not supported", feature.scoping)
         if by := self._processing.refuses_feature(feature):
             self.excluded[feature.key] = Exclusion("the blacklist", by.location)
+        for entry in (entry for part in (feature, *feature.conditionals) for entry in part.features):
+            feature_range(entry.version, entry.location)  # refuses a faulty one
         requirements = self._requirements(feature)
         self.unchecked += self._unexamined(feature)
         parent = _greedy(identity_requirement(f"feature:{feature.name}", feature.location, exactly(feature.version)))
         conditionals = []
         for each in feature.conditionals:
-            named = [feature_named(entry) for entry in each.conditions if not entry.text.startswith("req:")]
-            if not self._names.issuperset(entry.text for entry in named):
+            if each.key not in self._conditionals:
                 continue
+            named = [feature_named(entry) for entry in each.conditions if not entry.text.startswith("req:")]
             conditions = list(map(feature_requirement, named))
             for entry in each.conditions:
                 if entry.text.startswith("req:"):
@@ -173,11 +163,6 @@ class Resources:
         test = joined("|", list(dict.fromkeys(each.directives["filter"] for each in owners)))
         owner = Requirement(IDENTITY, {"filter": test}, features[0].location)
         return bundle._replace(requirements=(*bundle.requirements, owner))
-
-
-def allowed(catalogue: Catalogue, entry: Entry) -> list[Feature]:
-    found = catalogue.named(entry.text, feature_range(entry.version, entry.location))
-    return [each for each in found if not catalogue.processing.refuses_feature(each)]
 
 
 def _is_too_old(bundle: Bundle) -> bool:

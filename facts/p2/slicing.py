@@ -27,7 +27,7 @@ def request_for(question: Question, notices: Iterable[Notice] = ()) -> Request:
     near = _near(question.sites, resources, [root.name for root in roots])
     found = [resources.resource(unit) for unit in question.sites.units.values() if unit in near]
     inventory = inventory_of(resources, found, notices)._replace(roots=tuple(map(_requirement, roots)))
-    request = Request(inventory, topics=(RULES,), kinds=(UNITS,), favoured=tuple(question.installed), p2=question)
+    request = Request(inventory, topics=(RULES,), kinds=(UNITS,), favoured=tuple(question.installed), question=question)
     return request._replace(given=conflict_relations(found))
 
 

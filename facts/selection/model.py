@@ -1,6 +1,6 @@
 """A request for a selection, in the same terms for every kind of root."""
 
-from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from types import MappingProxyType
 from typing import NamedTuple
 
@@ -9,11 +9,11 @@ from ..filter import escape, joined
 from ..loading import Inventory
 from ..location import Location
 from ..model import IDENTITY, ROOTS, Bundle, Capability, Notice, Requirement
-from ..p2.model import Question
 from ..version import ANY_VERSION, ZERO, Version, VersionRange, exactly, parse_range, parse_version
 
 APPLICATION = "the application"  # the key of the resource whose requirements are the roots
 COMMAND_LINE = Location("<roots>")  # where a root that was typed comes from
+NO_ROOT = "there is no root: name a bundle, a .bndrun file, feature:NAME or unit:ID"
 GREEDY = "whywire.greedy"  # a requirement's directive, "true" or "false": whether it brings its provider in
 INSTALLED = "whywire.installed"  # the directive of a root that only keeps an installed bundle resolved
 
@@ -31,14 +31,6 @@ class Listed(NamedTuple):
     bundle: Bundle | None  # the one that it stands for, if any repository has one
 
 
-class Addition(NamedTuple):
-    """Further roots that may supply what is missing."""
-
-    roots: tuple[str, ...]  # as a user would type them
-    location: Location
-    request: "Request"  # with those roots too
-
-
 class Request(NamedTuple):
     """The inventory's `available` may hold resources that are not bundles. Among equals, the earlier is preferred."""
 
@@ -51,16 +43,14 @@ class Request(NamedTuple):
     policy: tuple[str, ...] = ()  # rule files with refused(A, Why) or preferred(A), evaluated once before the search
     favoured: tuple[str, ...] = ()  # resources that are preferred as installed ones are, though they need not stay
     listed: tuple[Listed, ...] | InputError = ()  # or why the list could not be read
-    additions: Callable[[Sequence[Requirement]], Iterable[Addition]] | None = None  # is given what is missing
-    # Is given roots to leave out, where the roots decide which resources are available.
-    without: Callable[[Collection[Requirement]], "Request"] | None = None
-    # Is given the keys of a selection. If it gives any requests, one of them must have a selection first.
-    prerequisites: Callable[[Collection[str]], Iterable["Request"]] | None = None
+    is_prerequisite: bool = False  # whether it has to have a selection before the request that was made
     replaceable: frozenset[str] = frozenset()  # bundles that are installed, and stay only if they are selected
     derived: frozenset[str] = frozenset()  # bundles whose manifests were worked out, not read
     caveats: tuple[str, ...] = ()  # what the answer must say if there is no selection
     unchecked: tuple[Notice, ...] = ()  # one that names resources counts only where one of them is selected
-    p2: Question | None = None  # what was asked, where the resources are p2's units
+    question: object = (
+        None  # what was asked in the terms of Karaf or p2, from which its provider makes further requests
+    )
 
 
 def is_greedy(requirement: Requirement) -> bool:

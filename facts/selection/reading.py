@@ -10,7 +10,7 @@ from ..location import Location
 from ..model import Notice, Requirement
 from ..options import LoadOptions
 from ..p2.recognising import is_site
-from .model import COMMAND_LINE, Request, identity_requirement, root_range
+from .model import COMMAND_LINE, NO_ROOT, Request, identity_requirement, root_range
 from .repositories import inventory_with, resources_in
 from .roots import root_kind
 
@@ -43,10 +43,10 @@ def read_request(named: Iterable[str], options: LoadOptions) -> Request:
     inventory = request.inventory._replace(roots=(*request.inventory.roots, *bundles))
     if not inventory.roots and isinstance(request.listed, InputError):
         raise request.listed
-    if not (inventory.roots or request.listed):
+    if not (inventory.roots or request.listed or kind == "feature"):
         if kind == "bndrun":
             raise InputError("has neither -runrequires nor -runbundles; name a bundle beside it", Location(roots[0]))
-        raise WhywireError("there is no root: name a bundle, a .bndrun file, feature:NAME or unit:ID")
+        raise WhywireError(NO_ROOT)
     return request._replace(inventory=inventory)
 
 

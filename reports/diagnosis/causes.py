@@ -5,9 +5,8 @@ from typing import Any
 from ...engine.diagnosis.model import LEFT_UNRESOLVED, NEVER, Cause, Chain, NearMiss, Step
 from ...engine.diagnosis.near_misses import rival_exporters
 from ...engine.diagnosis.well_known import hints_for
-from ...engine.environment.platforms import excludes_platform
 from ...engine.resolution.problem import Problem, Violation
-from ...facts.environment.platforms import PLATFORM_NAMESPACES, misspellings, platform_attributes
+from ...facts.environment.platforms import PLATFORM_NAMESPACES, excludes_platform, misspellings, platform_attributes
 from ...facts.installations.model import LISTED_FILE
 from ...facts.location import Location
 from ...facts.manifests.slips import slip_in, unparsed

@@ -5,14 +5,14 @@ from functools import cached_property
 from typing import Any
 
 from ...engine.diagnosis.model import Diagnosis
-from ...engine.p2.planning import Planned, Refused
 from ...engine.p2.starting import Start
-from ...engine.selection.explaining import Failure
+from ...engine.selection.ecosystem import Failure
+from ...engine.selection.selecting import Selected
 from ...facts.errors import WhywireError
 from ...facts.loading import unexamined_in
 from ...facts.model import Notice
 from ...facts.notices import unchecked
-from ...facts.p2.model import UNITS
+from ...facts.p2.model import UNITS, Question
 from ...facts.selection.model import Request, plain_name
 from ..diagnosis.explanation_text import explanation_text
 from ..english import counted, label, listed, one_line
@@ -31,16 +31,14 @@ _EXPLAINED = 5
 class Plan(Selection):
     """`ok` is false if the units cannot be installed, and also if they can and some bundle would not resolve."""
 
-    def __init__(self, request: Request, outcome: Planned | Refused) -> None:
-        super().__init__(request, outcome.selected if isinstance(outcome, Planned) else Refusal(request, outcome))
-        assert request.p2
-        self._question = request.p2
-        self._first_only = isinstance(outcome, Refused) and outcome.repeats is not None
-        self._start = outcome.start if isinstance(outcome, Planned) else None
+    def __init__(self, request: Request, question: Question, outcome: Selected | Failure, start: Start | None) -> None:
+        super().__init__(request, outcome if isinstance(outcome, Selected) else Refusal(request, question, outcome))
+        self._question, self._start = question, start
+        self._first_only = isinstance(outcome, Failure) and outcome.repeats is not None
         if self._start and (failing := self._first_to_fail):
             causes = {cause[:3]: cause for each in failing for cause in each.causes if cause.bundle == each.bundle}
             together = failing[0]._replace(causes=tuple(causes.values()) or failing[0].causes, first_only=False)
-            self._failure = NoSelection(request, Failure(together, (), False))
+            self._failure = NoSelection(request, Failure(together, False))
 
     @property
     def _passes(self) -> bool:

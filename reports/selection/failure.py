@@ -3,10 +3,11 @@
 from collections.abc import Iterable, Sequence
 from typing import Any
 
+from ...engine.diagnosis.model import Edit
 from ...engine.diagnosis.unexamined import left_open
 from ...engine.environment.alternatives import Alternative
 from ...engine.resolution.problem import Problem
-from ...engine.selection.explaining import Change, Failure
+from ...engine.selection.ecosystem import Failure
 from ...facts.location import Location
 from ...facts.model import Notice
 from ...facts.relations import declarer
@@ -48,11 +49,19 @@ class NoSelection:
     def not_examined(self) -> Iterable[Notice]:
         return (*left_open(self._known.diagnosis), *self._known.unchecked) if self._known else ()
 
+    @property
+    def _changes(self) -> list[Edit]:
+        return [edit for fix in self._failure.changes for edit in fix.edits]
+
+    @property
+    def _tried_edits(self) -> bool:
+        return self._failure.tried_fixes
+
     def records(self) -> dict[str, list[dict[str, Any]]]:
         if not self._known:
             return {"causes": [], "fixes": [], "alternatives": []}
         said = self._explanation().to_dict()
-        fixes = [*map(self._change_record, self._failure.changes), *said["fixes"]]
+        fixes = [*map(self._change_record, self._changes), *said["fixes"]]
         return {"causes": said["causes"], "fixes": fixes, "alternatives": said["alternatives"]}
 
     def causes_table(self) -> Table:
@@ -79,9 +88,9 @@ class NoSelection:
         return _there_is_no(self._noun, headline(self._failure.diagnosis))
 
     def text(self) -> str:
-        diagnosis, changes, facts = self._failure.diagnosis, self._failure.changes, self.problem.facts
+        diagnosis, changes, facts = self._failure.diagnosis, self._changes, self.problem.facts
         has_others = bool(changes or self._alternatives)
-        lines = [_there_is_no(self._noun, explanation_text(diagnosis, self._failure.tried_fixes and not has_others))]
+        lines = [_there_is_no(self._noun, explanation_text(diagnosis, self._tried_edits and not has_others))]
         misses = (declarer(miss.capability) for cause in diagnosis.causes for miss in cause.near_misses)
         barred = [(key, said) for key in dict.fromkeys(misses) if (said := self._request.excluded.get(key))]
         if barred:
@@ -89,43 +98,47 @@ class NoSelection:
                 "",
                 *aligned([(f"{label(k)} is excluded by {said.by}.", place(said.location)) for k, said in barred]),
             ]
+        lines += self._remarks()
         if changes:
-            rows = [(f"  {self._sentence(each)}", place(self._location(each))) for each in changes]
-            lead = "There is also a selection" if diagnosis.fixes else "There is a selection"
+            rows = [(f"  {one_line(self._sentence(each))}", self._source(each)) for each in changes]
+            lead = f"There is {'also ' * bool(diagnosis.fixes)}a {self._noun}"
             lines += ["", f"{lead} after {'this change' if len(rows) == 1 else 'any one of these'}:", *aligned(rows)]
         return "\n".join([*lines, "", *(line for a in self._alternatives for line in alternative_lines(facts, a))])
 
     def _explanation(self) -> Explanation:
         return Explanation(self._failure.diagnosis, self._failure.tried_fixes, self._alternatives)
 
-    def _subjects(self, change: Change) -> list[str]:
+    def _remarks(self) -> list[str]:
+        """Between the causes and the changes."""
+        return []
+
+    def _source(self, change: Edit) -> str:
+        return place(location) if (location := _location(change)) else ""
+
+    def _sentence(self, change: Edit) -> str:
+        every = subjects(change)
+        if change.kind == "allow":
+            return f"Take {listed(every, len(every))} off {change.note}"
         if change.kind == "install":
-            return list(change.keys)
-        if change.kind == "allow":
-            return [label(key) for key in change.keys]
-        return [asked_for(self.problem.facts.requirements[key]) for key in change.keys]
+            return f"Add {listed(every, len(every))} to the roots"
+        return f"Leave out the {'root' if len(every) == 1 else 'roots'} {listed(every, len(every))}"
 
-    def _sentence(self, change: Change) -> str:
-        subjects = listed(self._subjects(change), len(change.keys))
-        if change.kind == "allow":
-            return one_line(f"Take {subjects} off {self._request.excluded[change.keys[0]].by}")
-        if change.kind == "install":
-            return one_line(f"Add {subjects} to the roots")
-        return one_line(f"Leave out the {'root' if len(change.keys) == 1 else 'roots'} {subjects}")
-
-    def _location(self, change: Change) -> Location:
-        if change.location:
-            return change.location
-        if change.kind == "allow":
-            return self._request.excluded[change.keys[0]].location
-        return self.problem.facts.requirements[change.keys[0]].location
-
-    def _change_record(self, change: Change) -> dict[str, Any]:
-        location, message = self._location(change), self._sentence(change)
-        values = (change.kind, APPLICATION, ", ".join(self._subjects(change)), None, False, message)
-        edit = dict(zip(_EDIT_COLUMNS, (*values, location.path, location.line), strict=True))
-        record = {"message": message, "supposed": False, "edits": [edit], "mends": [], "breaks": []}
+    def _change_record(self, change: Edit) -> dict[str, Any]:
+        location, message = _location(change), one_line(self._sentence(change))
+        values = (change.kind, APPLICATION, ", ".join(subjects(change)), None, change.supposed, message)
+        where = (location.path, location.line) if location else (None, None)
+        edit = dict(zip(_EDIT_COLUMNS, (*values, *where), strict=True))
+        record = {"message": message, "supposed": change.supposed, "edits": [edit], "mends": [], "breaks": []}
         return record | {"linkage": "unchecked", "cautions": [], "backtracks": False}
+
+
+def subjects(change: Edit) -> list[str]:
+    named = [label(each.text) if change.kind == "allow" else each.text for each in change.named]
+    return [*named, *map(asked_for, change.about)] or [change.note]
+
+
+def _location(change: Edit) -> Location | None:
+    return next((each.location for each in change.named or change.about), None)
 
 
 def _there_is_no(noun: str, text: str) -> str:

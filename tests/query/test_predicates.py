@@ -9,8 +9,7 @@ import whywire
 from whywire.engine.datalog.evaluation import evaluate
 from whywire.engine.datalog.safety import check
 from whywire.engine.query.knowledge import public_predicates
-from whywire.engine.query.predicates import plain_query_rules
-from whywire.engine.rulebook import resolution, topics
+from whywire.engine.rulebook import plain_query_rules, resolution, topics
 from whywire.reports.query.predicates import heading
 from whywire.testing import assert_no_answers
 

@@ -94,7 +94,7 @@ def test_exact_gives_the_best_wiring(hinder, monkeypatch):
     [
         (shapes.slf4j(10), 42, False),
         (shapes.service_loader(5, 50), 106, False),
-        pytest.param(shapes.releases(10, 100), 199, False, marks=pytest.mark.sweep),
+        pytest.param(shapes.releases(10, 100), 199, True, marks=pytest.mark.sweep),
         pytest.param(shapes.releases(10, 150), 240, False, marks=pytest.mark.sweep),
     ],
     ids=["slf4j", "service loader", "100 libraries", "150 libraries"],

@@ -72,7 +72,7 @@ def test_there_is_a_selection_exactly_if_the_whole_has_one_and_no_bundle_can_go(
         assert bool(selected) == can_resolve(pool.whole), seed
         verdicts.add(bool(selected))
         if not selected:
-            assert explain(pool, fixes=False).diagnosis.causes, seed
+            assert explain(pool, fixes=False).causes, seed
             continue
         assert not violations(selected.problem, selected.wiring), seed
         for each in selected.resources:

@@ -3,7 +3,7 @@
 import os
 from collections.abc import Iterator, Sequence
 
-from ....facts.environment.platforms import PLATFORM_NAMESPACES, misspellings, platform_attributes
+from ....facts.environment.platforms import PLATFORM_NAMESPACES, excludes_platform, misspellings, platform_attributes
 from ....facts.installations.model import LISTED_FILE
 from ....facts.manifests.slips import slip_in, unparsed
 from ....facts.model import (
@@ -20,7 +20,6 @@ from ....facts.model import (
 from ....facts.relations import BundleFacts, declarer
 from ....facts.supposed import supposed_bundle, supposed_capability
 from ....facts.version import ANY_VERSION, ZERO, Version
-from ...environment.platforms import excludes_platform
 from ...resolution.problem import Problem
 from ..model import Cause, Edit
 from ..near_misses import rival_exporters

@@ -1,0 +1,1 @@
+"""What Karaf would install."""
