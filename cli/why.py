@@ -4,8 +4,9 @@ import argparse
 
 from ..engine.diagnosis.model import NEVER, Diagnosis
 from ..engine.diagnosis.so_far import hearing_of_causes
+from ..reports.diagnosis.explanation import Explanation
 from ..reports.diagnosis.explanation_text import explanation_text
-from ..repository import inventory_of
+from ..repository import Repository, inventory_of
 from . import options
 from .console import FINDING, FINE, OUT_OF_TIME, Console
 
@@ -25,12 +26,18 @@ def run(args: argparse.Namespace, console: Console) -> int:
     repository = options.supposed_repository(args, console)
 
     def begin(diagnosis: Diagnosis) -> None:
-        """That a bundle can never resolve stays true, whatever is found later."""
+        known = diagnosis._replace(out_of_time=True)
+        console.answer_so_far = lambda: _show(Explanation(known, False, ()), args, console, repository) == OUT_OF_TIME
+        # That a bundle can never resolve stays true, whatever is found later.
         if args.format == "table" and diagnosis.verdict == NEVER and console.on_a_terminal and not console.begun:
             console.begin(explanation_text(diagnosis, with_fixes=False))
 
     with hearing_of_causes(begin):
         explanation = repository.why(options.bundle(args, console, repository), fixes=not args.no_fixes)
+    return _show(explanation, args, console, repository)
+
+
+def _show(explanation: Explanation, args: argparse.Namespace, console: Console, repository: Repository) -> int:
     console.assumed.clear()  # an explanation ends with that line itself
     console.answering = True
     console.focus(explanation, inventory_of(repository).bundles)

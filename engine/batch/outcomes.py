@@ -14,8 +14,8 @@ from typing import Any, NamedTuple
 from ...facts.relations import BundleFacts, declarer
 from ..clock import progress
 from ..diagnosis.causes import supposing_fixed
-from ..diagnosis.model import FEW, NEVER, RIVALRIES, Cause, Diagnosis
-from ..resolution.budget import Budget
+from ..diagnosis.model import NEVER, RIVALRIES, Cause, Diagnosis
+from ..resolution.budget import FEW, Budget
 from ..resolution.doomed import sharing_requirements
 from ..resolution.extending import with_those_that_fit
 from ..resolution.parts import Links

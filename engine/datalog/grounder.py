@@ -17,7 +17,7 @@ from .syntax import ANYTHING, Literal, Relations, Row, Rule, Term, Variable
 Renaming = Callable[[str], str]
 _TEST_NAMES = list(TESTS)
 _OPERATION_NAMES = list(OPERATIONS)
-_ROWS_A_STATEMENT = 200
+_ROWS_A_STATEMENT = 200  # clingo reads p(1,2;3,4) several times faster than one fact at a time
 
 
 class Grounder:
@@ -39,7 +39,6 @@ class Grounder:
         if not arity:
             self._statements.append(f"{predicate}.")
             return
-        # clingo reads p(1,2;3,4) several times faster than one fact at a time.
         codes = tuple(map(self.symbols.__getitem__, chain.from_iterable(rows)))
         step = arity * _ROWS_A_STATEMENT
         for start in range(0, len(codes), step):

@@ -6,14 +6,14 @@ from itertools import chain, islice
 from ...facts.errors import OutOfTime
 from ...facts.relations import declarer
 from ..clock import progress
-from ..resolution.budget import Budget
+from ..resolution.budget import FEW, Budget
 from ..resolution.cores import Core, Cores
 from ..resolution.extending import extend
 from ..resolution.outcome import Found, Impossible, Outcome, Unknown
 from ..resolution.problem import Problem, Wiring
 from ..resolution.resolving import resolved
 from .chains import Chains
-from .model import FEW, NEVER, NOT_TOGETHER, PINNED, RIVALRIES, Cause, Diagnosis, Step
+from .model import NEVER, NOT_TOGETHER, PINNED, RIVALRIES, Cause, Diagnosis, Step
 from .what_if import WhatIf, may_displace
 
 

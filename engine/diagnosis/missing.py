@@ -10,12 +10,12 @@ from functools import cached_property
 from ...facts.relations import BundleFacts, declarer
 from ..clock import check_time
 from ..datalog.graph import cycles_bottom_up
+from ..resolution.budget import FEW
 from ..resolution.doomed import sharing_requirements
 from ..resolution.problem import Problem
 from .model import NOT_TOGETHER, PINNED, Cause, Chain, NearMiss, Step
 from .near_misses import BARS, near_misses
 
-_MOST_ALIKE = 3  # of more versions of a candidate than this that fail in the same way, only the best is followed
 _MOST_CAUSES = 10_000  # of all bundles together; beyond it each is given only the nearest of equal missing requirements
 _ENDS_OF_A_PATH = 32  # the steps kept at each end, or the paths of a long chain would take quadratic memory
 
@@ -131,7 +131,10 @@ class Doom:
         return self._followed(lambda key: self.whole.requirements[key].name or self._first[key])
 
     def _followed(self, likeness: Callable[[str], str]) -> Candidates:
-        """Two versions fail alike if they miss equal requirements, and their other unmet ones have one likeness."""
+        """Of more than a few versions that fail alike, only the best is followed.
+
+        They fail alike if they miss equal requirements, and their other unmet ones have one likeness.
+        """
         candidates: Candidates = {}
         for first in {row[0] for row in self._found["doomed_candidate"]}:
             alike: dict[object, dict[str, str]] = defaultdict(dict)
@@ -140,7 +143,7 @@ class Doom:
                     missing = frozenset(self._first.get(key, key) for key in self._roots[provider])
                     waiting = frozenset(map(likeness, self._waiting[provider]))
                     alike[self.whole.bundles[provider].name, missing, waiting].setdefault(provider, capability)
-            kept = (list(each.items())[: 1 if len(each) > _MOST_ALIKE else None] for each in alike.values())
+            kept = (list(each.items())[: 1 if len(each) > FEW else None] for each in alike.values())
             candidates[first] = dict(pair for pairs in kept for pair in pairs)
         return candidates
 

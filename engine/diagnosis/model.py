@@ -19,9 +19,6 @@ VERDICTS = (RESOLVES, LEFT_UNRESOLVED, NOT_TOGETHER, PINNED, NEVER)
 
 RIVALRIES = ("singleton", "fragment", "excludes")  # the kinds of cause whose subject is a rival bundle
 
-# So many alternatives of one sort are followed or proposed, the likeliest first. A reader weighs no more.
-FEW = 3
-
 
 class Step(NamedTuple):
     """One link of a chain: a wire, a uses directive (`used` is set), or a bundle's own export (no requirement)."""

@@ -17,7 +17,8 @@ from ...facts.options import LoadOptions
 from ...facts.selection.model import APPLICATION, COMMAND_LINE, NO_ROOT, Request
 from .. import rulebook
 from ..datalog.bottom_up import Tables
-from ..diagnosis.model import FEW, Diagnosis, Edit, Named
+from ..diagnosis.model import Diagnosis, Edit, Named
+from ..resolution.budget import FEW
 from ..resolution.outcome import Found
 from ..resolution.problem import column
 from ..selection.ecosystem import Change, Ecosystem, Failure

@@ -14,7 +14,8 @@ from ...facts.p2.slicing import applicable_roots, request_for
 from ...facts.relations import declarer, requirement_key
 from ...facts.selection.model import APPLICATION, COMMAND_LINE, Request
 from ...facts.version import ANY_VERSION, exactly
-from ..diagnosis.model import FEW, Cause, Diagnosis, Edit, Named
+from ..diagnosis.model import Cause, Diagnosis, Edit, Named
+from ..resolution.budget import FEW
 from ..resolution.outcome import Found
 from ..selection.ecosystem import Change, Ecosystem, Failure, roots_in, to_leave_out
 from ..selection.pool import Pool

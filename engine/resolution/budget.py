@@ -8,13 +8,15 @@ from ...facts.model import HOST
 from ...facts.relations import BundleFacts, declarer
 from .problem import Problem
 
+# So many alternatives of one sort are followed, the likeliest first. What these do not give, more seldom do.
+FEW = 3
 # A step is a row that is prepared, grounded or checked. These many take a second or two, which people will wait.
 _STEPS = 150_000
 _TRIES = 5  # that it takes to resolve a repository with conflicts
-_OVERHEAD = 600  # of preparing a search or checking a wiring, however small
+_OVERHEAD = 600  # the steps of preparing a search or checking a wiring, however small
 # A conflict costs about as much as the program is large, so a small program may have many.
 _CONFLICTS_TIMES_ATOMS = 30_000_000
-_FEWEST_CONFLICTS = 2_000  # the hardest real repository needs a few hundred
+_FEWEST_CONFLICTS = 2_000  # ten times what any try on a real repository has needed
 # Beyond these, grounding and solving grow faster than the problem does.
 MOST_WIRES = 40_000
 _MOST_WATCHED = 30_000

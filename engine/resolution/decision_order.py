@@ -6,7 +6,7 @@ from ...facts.relations import BundleFacts, declarer
 from ..datalog.syntax import Row
 
 _HIGHEST_LEVEL = 2**15 - 1  # the solver's
-_TIERS = 3
+_TIERS = 3  # as preferences.dl and questions.dl have them
 
 
 def decision_levels(facts: BundleFacts) -> dict[str, list[Row]]:

@@ -14,7 +14,7 @@ from .outcome import Found, Impossible, Outcome, Unknown
 from .problem import Problem, Wire, Wiring
 from .search import Search
 
-_MOST_RETRIES = 8  # to avoid an ambiguous wiring; generated sets that need more are one in thousands
+_MOST_RETRIES = 8  # to avoid an ambiguous wiring. Each rules out one reading, and there may be very many.
 
 
 def best(

@@ -6,7 +6,7 @@ from itertools import islice
 from ...facts.relations import declarer
 from ..clock import progress
 from ..datalog.bottom_up import Tables
-from .budget import MOST_WIRES, is_dense, possible_wires
+from .budget import FEW, MOST_WIRES, is_dense, possible_wires
 from .doomed import viable_bundles
 from .outcome import Found, Impossible, Outcome, Unknown
 from .parts import Links
@@ -14,7 +14,6 @@ from .problem import Problem, Wiring, column
 from .search import Listener
 
 _MOST_BUNDLES = 200  # a smaller stage sees too few of the bundles that its choices would exclude
-_FEW_MATCHES = 3  # most bundles resolve with their first provider, or the next
 
 _Stage = list[list[str]]  # its cycles. A fragment is in a cycle with its hosts, and a singleton with its rivals.
 
@@ -38,7 +37,8 @@ def in_stages(
             add(stage[: len(stage) // 2], most_matches)
             add(stage[len(stage) // 2 :], most_matches)
 
-    viable, most_matches = viable_bundles(problem), _FEW_MATCHES if is_dense(problem.facts) else None
+    # Among very many providers, most bundles need only their first few. The others then get all of theirs.
+    viable, most_matches = viable_bundles(problem), FEW if is_dense(problem.facts) else None
     for stage in _stages(problem, links, [key for key in problem.facts.bundles if key in viable]):
         add(stage, most_matches)
         left = [key for cycle in stage for key in cycle if key not in wiring.resolved]

@@ -14,7 +14,8 @@ from ...facts.options import LoadOptions
 from ...facts.relations import requirement_key
 from ...facts.selection.model import APPLICATION, Request
 from ..clock import progress
-from ..diagnosis.model import FEW, Cause, Diagnosis, Edit, Fix, Named
+from ..diagnosis.model import Cause, Diagnosis, Edit, Fix, Named
+from ..resolution.budget import FEW
 from .checking import as_listed
 from .explaining import explain
 from .installing import as_installed

@@ -12,6 +12,7 @@ from hypothesis import strategies as st
 from manifests import manifest, write
 from wcwidth import wcswidth
 
+from whywire.engine.diagnosis.fixes import fixer
 from whywire.reports.english import aligned
 from whywire.reports.marks import CAUSE, Marks, mark, marking
 from whywire.reports.table import Table
@@ -157,3 +158,23 @@ def test_any_columns_fit_keep_their_words_and_end_their_colours(rows, width, hea
     )
     assert [line for line in plain.split("\n") if wcswidth(line) > width and len(line.split()) > 1] == []
     assert all([RESET, *re.findall(r"\x1b\[\d+m", line)][-1] == RESET for line in shown.split("\n"))
+
+
+def test_on_a_terminal_the_causes_are_printed_before_fixes_are_looked_for(run, on_terminal, monkeypatch, capsys):
+    whole, early = run("why", "shop.web", SHOP)[1], []
+
+    def proposals(*arguments, real=fixer.proposals):
+        early.append(capsys.readouterr().out)
+        return real(*arguments)
+
+    monkeypatch.setattr(fixer, "proposals", proposals)
+    late = on_terminal(300, "why", "shop.web", SHOP)
+    assert "uses constraint violation" in early[0]
+    assert uncoloured("".join(early) + late) == whole
+
+
+def test_a_cause_that_is_found_after_the_first_were_printed_is_not_lost(on_terminal, tmp_path):
+    write(tmp_path, manifest("s;singleton:=true", "2"), manifest("s;singleton:=true", "1", imports="p"))
+    early, _, whole = uncoloured(on_terminal(300, "why", "s@1", tmp_path)).partition("With all that was found:")
+    assert early.startswith("s 1.0.0 cannot resolve: nothing exports p")
+    assert whole.strip().startswith("s 1.0.0 cannot resolve, for 2 reasons.")

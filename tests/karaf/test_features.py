@@ -6,7 +6,7 @@ import pytest
 from class_files import cls
 from input_files import lay_out, zipped
 from karaf_homes import artifact, chosen, dependency, feature, features, home
-from manifests import manifest
+from manifests import manifest, write
 
 import whywire
 from whywire.cli import main
@@ -281,3 +281,14 @@ def test_no_fix_puts_a_service_of_another_type_in_place_of_a_missing_one(tmp_pat
     selection = select(tmp_path, "f")
     assert not selection.ok
     assert "other.T" not in str(selection)
+
+
+def test_a_further_feature_is_a_fix_only_if_the_bundles_that_are_roots_resolve_too(tmp_path):
+    document = features(feature("app", "a"), feature("lib", "s/2"))
+    jars = artifact("a", imports="p"), artifact("s", "2", symbolic_name="s;singleton:=true", exports="p")
+    repos = [
+        home(tmp_path / "home", document, *jars),
+        write(tmp_path / "more", manifest("s;singleton:=true")) / "000.MF",
+    ]
+    assert list(whywire.select("feature:app", repo=repos).fixes.kind) == ["install"]
+    assert "install" not in list(whywire.select(["feature:app", "s@1"], repo=repos).fixes.kind)

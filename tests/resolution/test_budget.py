@@ -45,7 +45,7 @@ def go_in_stages(monkeypatch):
 def take_as_dense(monkeypatch):
     for module in (search, stages):
         monkeypatch.setattr(module, "is_dense", lambda facts: True)
-    monkeypatch.setattr(stages, "_FEW_MATCHES", 1)
+    monkeypatch.setattr(stages, "FEW", 1)
 
 
 @over_seeds

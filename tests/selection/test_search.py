@@ -1,5 +1,7 @@
 """The shortcuts of a selection lose nothing: it is held to one search of the whole, and to the plain rules."""
 
+import json
+import subprocess
 import sys
 
 import pytest
@@ -19,6 +21,7 @@ from whywire.engine.resolution.checking import violations
 from whywire.engine.resolution.outcome import Unknown
 from whywire.engine.resolution.problem import Problem
 from whywire.engine.resolution.search import Search
+from whywire.engine.selection import explaining
 from whywire.engine.selection.explaining import explain
 from whywire.engine.selection.selecting import pool_for, select
 from whywire.facts.options import LoadOptions
@@ -93,3 +96,29 @@ def test_a_conflict_that_no_version_avoids_is_the_only_cause(tmp_path, monkeypat
     take_the_whole_as_too_large(monkeypatch)
     selection = whywire.select("app", repo=write(tmp_path, *shapes.jackson(6, packages=2)), fixes=False)
     assert selection.causes[["kind", "subject"]].values.tolist() == [["uses-conflict", shapes.CORE[0]]]
+
+
+@pytest.mark.parametrize("format_", ["table", "json"])
+def test_that_there_is_no_selection_is_told_even_if_time_runs_out_before_any_cause(run, tmp_path, monkeypatch, format_):
+    def diagnose(*_):
+        raise whywire.OutOfTime("out of time")
+
+    monkeypatch.setattr(explaining, "diagnose", diagnose)
+    status, out, _ = run("select", "a", "--repo", write(tmp_path, manifest("a", imports="p")), "--format", format_)
+    assert (status, "There is no selection" in out or json.loads(out)["ok"] is False) == (3, True)
+    assert "Ran out of time" in out
+
+
+@pytest.mark.parametrize(
+    ("command", "said"),
+    [(["select", "a", "--repo"], "There is no selection"), (["why", "a"], "a 1.0.0 cannot resolve")],
+)
+def test_known_causes_are_told_even_if_the_search_for_fixes_cannot_be_interrupted(tmp_path, command, said):
+    script = (
+        "import time; from whywire.cli import program; from whywire.engine.diagnosis.fixes import fixer\n"
+        "fixer.proposals = lambda *_: time.sleep(600)\n"
+        "program()"
+    )
+    words = [*command, write(tmp_path, manifest("a", imports="p")), "--timeout", "3"]
+    done = subprocess.run([sys.executable, "-P", "-c", script, *words], capture_output=True, text=True)
+    assert (done.returncode, done.stdout.startswith(f"{said}: nothing exports p")) == (3, True)

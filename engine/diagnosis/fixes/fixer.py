@@ -4,10 +4,10 @@ from collections.abc import Iterator, Sequence
 from itertools import product
 
 from ...clock import progress
-from ...resolution.budget import Budget
+from ...resolution.budget import FEW, Budget
 from ..attempts import Attempt
 from ..causes import causes_of
-from ..model import FEW, Diagnosis, Edit, Fix
+from ..model import Diagnosis, Edit, Fix
 from ..what_if import WhatIf
 from .code import Code
 from .first_choices import detours

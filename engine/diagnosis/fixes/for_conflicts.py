@@ -6,9 +6,10 @@ from ....facts.filter import escape
 from ....facts.model import BUNDLE, HOST, PACKAGE
 from ....facts.relations import BundleFacts, declarer
 from ....facts.version import VersionRange
+from ...resolution.budget import FEW
 from ...resolution.parts import Links
 from ...resolution.problem import Problem
-from ..model import FEW, NOT_TOGETHER, RIVALRIES, Cause, Chain, Edit
+from ..model import NOT_TOGETHER, RIVALRIES, Cause, Chain, Edit
 from .code import Code
 from .for_missing import NEAREST, is_latest, newer_users
 from .plans import Plan, editing, in_order

@@ -6,13 +6,13 @@ from ....facts.model import Bundle
 from ....facts.relations import BundleFacts, declarer
 from ...clock import progress
 from ...datalog.graph import reachable
-from ...resolution.budget import Budget
+from ...resolution.budget import FEW, Budget
 from ...resolution.minimising import minimal
 from ...resolution.outcome import Found
 from ...resolution.problem import Problem, column
 from ...resolution.wanted import any_wiring
 from ..missing import Doom
-from ..model import FEW, Cause, Edit
+from ..model import Cause, Edit
 from ..what_if import WhatIf
 from .for_missing import on_offer
 from .plans import Plan
