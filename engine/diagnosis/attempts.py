@@ -8,8 +8,8 @@ from ..resolution.doomed import viable_bundles
 from ..resolution.extending import extend, with_those_that_fit
 from ..resolution.outcome import Found, Outcome, Unknown
 from ..resolution.parts import Links
-from ..resolution.problem import Wiring
-from ..resolution.resolving import best
+from ..resolution.problem import Wiring, column
+from ..resolution.resolving import best, resolved
 from .edits import applied
 from .model import Edit
 from .what_if import WhatIf, may_displace, neighbourhood
@@ -20,7 +20,7 @@ class Attempt:
 
     def __init__(self, what_if: WhatIf, edits: Sequence[Edit], budget: Budget) -> None:
         bundle, links, old = what_if.bundle, what_if.links, what_if.problem.facts.bundles
-        edited = applied(what_if.problem, edits)
+        edited, self._budget = applied(what_if.problem, edits), budget
         self._touched = {key for edit in edits for key in (edit.bundle, edit.newcomer and edit.newcomer.id) if key}
         near = {bundle, *self._touched} | (links.around({bundle, *self._touched} & old.keys()) - links.shared)
         self.problem = neighbourhood(edited, Links(edited.facts), near & edited.facts.bundles.keys())
@@ -45,5 +45,11 @@ class Attempt:
         if not others.difference(key for (key,) in problem.given.get("on_demand", ())):
             return wiring
         wiring = with_those_that_fit(problem, wiring, others, Budget.of(problem))
-        self.is_cut_short = not wiring.optimal
+        if others <= wiring.resolved:
+            return wiring
+        if self.before.optimal and self._budget.allows_resolving(problem):  # other wires may let in more
+            posed = problem.starting_from(wiring).supposing(wanted=column(wiring.resolved))
+            if (rewired := resolved(posed, self._budget)).optimal:
+                return rewired if rewired.resolved > wiring.resolved else wiring
+        self.is_cut_short = True
         return wiring

@@ -38,7 +38,7 @@ def diagnose_all(
     found = {key: Diagnosis(problem, key, tuple(doom.all_causes[key])) for key in _only_doomed(part, wiring, doom)}
     first = first_causes(part, wiring, [key for key in keys if key not in found], doom)
     unproved = [key for key, causes in first.items() if causes[0].unproved]
-    for group in (unproved, [] if brief else [key for key in first if key not in unproved]):
+    for group in (unproved, [key for key in first if key not in unproved and (key in doom or not brief)]):
         # To search for a few of many would only make the answer slower.
         is_affordable = budget.allows(3 * len(group), len(group) * len(part.facts.requirements))
         for done, key in enumerate(group if is_affordable else ()):

@@ -44,10 +44,9 @@ def extend(
 
 
 def with_those_that_fit(problem: Problem, wiring: Wiring, bundles: set[str], budget: Budget) -> Wiring:
-    """The wiring, with those of these bundles that can be added to it as it is. Not `optimal` if more might."""
+    """The wiring, with those of these bundles that can be added to it as it is."""
     posed = beside(problem, wiring, bundles) if problem.separable else problem._replace(pinned=wiring)
     search = Search(posed, budget, "forbid", "rank")
     if isinstance(outcome := search.find(), Unknown):
         outcome = search.unranked().find()
-    added = outcome.value.without(wiring.resolved) if isinstance(outcome, Found) else Wiring(optimal=False)
-    return wiring._replace(optimal=True).joined(added)
+    return wiring.joined(outcome.value.without(wiring.resolved)) if isinstance(outcome, Found) else wiring

@@ -23,7 +23,7 @@ class Fixer:
         self._code, self._budget = code, budget
         self._attempts: list[tuple[Sequence[Edit], Attempt]] = []
         self._callers: set[str] = set()
-        self._has_skipped = False
+        self._has_skipped = self._has_fix = False
 
     @property
     def is_cut_short(self) -> bool:
@@ -46,6 +46,7 @@ class Fixer:
             if fix and fix.edits not in told and (is_advice or fix.rejected):
                 told.append(fix.edits)
                 found += [plan.sort] * (not fix.rejected and not fix.breaks)
+                self._has_fix = bool(found)
                 yield fix
                 if not fix.resolves:
                     return
@@ -113,7 +114,7 @@ class Fixer:
         for known, attempt in self._attempts:
             if known == edits:
                 return attempt
-        if self._budget.is_overdrawn or (any(each.works for _, each in self._attempts) and not self._budget.allows()):
+        if self._budget.is_overdrawn or (self._has_fix and not self._budget.allows()):
             self._has_skipped = True
             return None
         progress("trying fixes")

@@ -22,12 +22,16 @@ def proposals(what_if: WhatIf, found: Diagnosis, code: Code, budget: Budget) -> 
     causes, are_several = found.causes, len(found.causes) > 1 or found.first_only
     groups = _plans_by_cause(what_if, causes, code, budget)
     plans = list(_combinations(groups))
-    # For several conflicts, one search widens far fewer ranges than their own plans do together.
+    # For several conflicts, one search widens far fewer ranges than their own plans do together. Nor can those be
+    # enough, if there are more causes than are known.
     if are_several and all(cause.kind in ("uses", "substitution") and not cause.split for cause in causes):
         others = [key for cause in causes for key in cause.others]
         if least := least_widening(what_if.problem, what_if.bundle, what_if.wiring, budget, others):
             size = len(joined(least.edits))
-            rest = (p._replace(last_resort=p.sort in ("own", "other") and len(joined(p.edits)) > size) for p in plans)
+            are_worse = (
+                found.first_only or (p.sort in ("own", "other") and len(joined(p.edits)) > size) for p in plans
+            )
+            rest = (plan._replace(last_resort=is_worse) for plan, is_worse in zip(plans, are_worse, strict=True))
             plans = sorted([least, *rest], key=lambda plan: rank(plan.sort))
     if _may_install(what_if.problem, causes) and (real := list(real_providers(what_if, causes, budget))):
         return real + [plan._replace(only_to_reject=True) if plan.sort == "optional" else plan for plan in plans]
