@@ -12,7 +12,7 @@ from ..engine.components.causes import Judgement
 from ..engine.components.relations import ComponentFacts, component_facts
 from ..engine.components.unexamined import unread
 from ..engine.diagnosis.model import Diagnosis
-from ..engine.diagnosis.unexamined import first_causes
+from ..engine.diagnosis.unexamined import first_causes, untried_fixes
 from ..engine.diagnosis.unresolved import diagnose_all
 from ..engine.query.knowledge import Knowledge
 from ..engine.query.user_facts import with_tables
@@ -143,4 +143,4 @@ def _report(
     report = Report(analysis, resolution, StartOrder(problem, wiring), notices, tables, options.title)
     # That these bundles do not resolve is known, so they do not count as unchecked.
     causes = (each._replace(bundles=()) for each in first_causes(diagnoses.values()))
-    return resting_on(report, [*unchecked_in(audit), *causes])
+    return resting_on(report, [*unchecked_in(audit), *causes, *untried_fixes(diagnoses.values())])

@@ -8,7 +8,7 @@ from ..resolution.doomed import viable_bundles
 from ..resolution.extending import extend, with_those_that_fit
 from ..resolution.outcome import Found, Outcome, Unknown
 from ..resolution.parts import Links
-from ..resolution.problem import Wiring, column
+from ..resolution.problem import Wiring
 from ..resolution.resolving import best, resolved
 from .edits import applied
 from .model import Edit
@@ -31,12 +31,12 @@ class Attempt:
         else:
             outcome = extend(what_if.on_its_route(self.problem), self.before, bundle, budget, self._touched)
         self._found = outcome.value if isinstance(outcome, Found) else Wiring()
-        self.works = bundle in self._found.resolved
+        self.is_promising = bundle in self._found.resolved
         self.is_cut_short = isinstance(outcome, Unknown)
 
     @cached_property
     def after(self) -> Wiring:
-        """With the bundle, and the others that the edits let in."""
+        """With the others that the edits let in."""
         problem, wiring = self.problem, self._found
         viable = viable_bundles(problem)
         others, changed = viable - wiring.resolved, (self._touched & viable) | (wiring.resolved - self.before.resolved)
@@ -47,9 +47,7 @@ class Attempt:
         wiring = with_those_that_fit(problem, wiring, others, Budget.of(problem))
         if others <= wiring.resolved:
             return wiring
-        if self.before.optimal and self._budget.allows_resolving(problem):  # other wires may let in more
-            posed = problem.starting_from(wiring).supposing(wanted=column(wiring.resolved))
-            if (rewired := resolved(posed, self._budget)).optimal:
-                return rewired if rewired.resolved > wiring.resolved else wiring
-        self.is_cut_short = True
-        return wiring
+        # Other wires may let in more, and the best wiring may even prefer those to the bundle.
+        can_resolve = self.before.optimal and self._budget.allows_resolving(problem)
+        self.is_cut_short = not (can_resolve and (again := resolved(problem, self._budget)).optimal)
+        return wiring if self.is_cut_short else again

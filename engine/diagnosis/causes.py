@@ -50,12 +50,12 @@ class Causes:
         return self._step(Wiring)
 
     def beside_the_others(self) -> Diagnosis:
-        return self._step(lambda: self._what_if.wiring)
+        return self._step(lambda: self._what_if.wiring) if self._what_if.has_others else self._found
 
     def _step(self, wiring: Callable[[], Wiring]) -> Diagnosis:
         try:
             if not (self._found.first_only or self._found.out_of_time or self._joins(wiring())):
-                self._found = self._found._replace(first_only=True)
+                self._found = self._found.cut_short()
         except OutOfTime:
             self._found = self._found._replace(out_of_time=True)
         return self._found
@@ -63,11 +63,11 @@ class Causes:
     def _joins(self, wiring: Wiring) -> bool:
         """Whether the bundle is known to, once the causes that this finds are supposed away."""
         bundle, budget = self._bundle, self._budget
-        while isinstance(outcome := self._extended(self._problem, wiring), Impossible):
-            displaces = wiring.resolved and self._found.causes and may_displace(self._problem, wiring, bundle, budget)
-            if displaces and (after := resolved(self._problem, budget)).resolved != wiring.resolved:
-                wiring = after
-                continue
+        while True:
+            if wiring.resolved and self._found.causes and may_displace(self._problem, wiring, bundle, budget):
+                wiring = resolved(self._problem, budget)
+            if not isinstance(outcome := self._extended(self._problem, wiring), Impossible):
+                break
             progress("looking for a minimal conflict")
             cores, before = Cores(outcome.within, bundle, budget), self._problem
             while isinstance(core := cores.core(wiring), Found):

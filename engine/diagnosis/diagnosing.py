@@ -47,7 +47,7 @@ def diagnose(
     if fixes or wiring or bundle not in what_if.doom or budget.allows_resolving(what_if.part):
         found = causes.beside_the_others()
     else:
-        found = found._replace(first_only=True)
+        found = found.cut_short()
     if not found.causes:
         check_time()
         found = found._replace(causes=first_causes(what_if.part, what_if.wiring, [bundle])[bundle])
@@ -69,7 +69,8 @@ def _of_a_resolved_bundle(what_if: WhatIf, fixer: Fixer, fixes: bool) -> Diagnos
     edits = [edit for hazard in found if fixes and (edit := narrowed(problem.facts, hazard))]
     fix = fixer.tried(edits) if edits else None
     offered = (fix,) if fix and not (fix.rejected or fix.breaks) else ()
-    return Diagnosis(problem, bundle, (), dropped(problem, wiring, bundle), offered, hazards=found)
+    diagnosis = Diagnosis(problem, bundle, (), dropped(problem, wiring, bundle), offered, hazards=found)
+    return diagnosis._replace(fixes_cut_short=not fix and fixer.is_cut_short)
 
 
 def _about(problem: Problem, bundle: str) -> Problem:

@@ -127,9 +127,13 @@ class Diagnosis(NamedTuple):
     fixes: tuple[Fix, ...] = ()
     out_of_time: bool = False  # if so, what is here is true, but there may be more
     first_only: bool = False  # likewise, as no conflict was looked for behind these causes
-    fixes_cut_short: bool = False  # whether the budget ended the search for fixes
+    causes_cut_short: bool = False  # whether that is because the budget ended the search for them
+    fixes_cut_short: bool = False
     rejected: tuple[Fix, ...] = ()
     hazards: tuple[Hazard, ...] = ()  # of a bundle that resolves; its `fixes` are then for these
+
+    def cut_short(self) -> "Diagnosis":
+        return self._replace(first_only=True, causes_cut_short=True)
 
     @property
     def verdict(self) -> str:

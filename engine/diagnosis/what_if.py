@@ -18,7 +18,7 @@ def neighbourhood(problem: Problem, links: Links, bundles: Iterable[str]) -> Pro
 
 
 def may_displace(problem: Problem, wiring: Wiring, bundle: str, budget: Budget) -> bool:
-    """Whether the best wiring may have the bundle in place of some of these, and not merely trade one for another."""
+    """Whether the best wiring may now be no extension of this one, though the bundle could resolve alone."""
     if wiring.resolved <= problem.facts.bundles.keys():
         posed = problem.supposing(in_context_of_fix=column(Links(problem.facts).context([bundle])))
         if not posed.tables(Wiring(wiring.resolved), ["diagnosis/trial.dl"])["displaced"]:
@@ -33,6 +33,7 @@ class WhatIf:
         self.problem, self.bundle, self.links = problem, bundle, Links(problem.facts)
         self.part = neighbourhood(problem, self.links, [bundle])
         self.route = Wiring()  # the latest that was found for the bundle, with its causes supposed away
+        self.has_others = not wiring or len(wiring.resolved) > 1  # in a selection nothing else has to resolve
         self._known = wiring or Wiring()
         self._covered = set(problem.facts.bundles if wiring else ())
 

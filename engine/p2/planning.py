@@ -66,8 +66,9 @@ class P2(Ecosystem):
         for number, *_ in to_drop:
             if all(number in roots_in(cause, len(roots)) for cause in causes):
                 yield islice(_other_versions(question, roots[number]), FEW)
-        # The causes are all that there are, so a site that has what they lack would do.
-        if len(missing) == len(causes) and not (is_foreign or undrawn) and any(c.bundle != APPLICATION for c in causes):
+        # If the causes are all that there are, a site that has what they lack would do.
+        has_all = len(missing) == len(causes) and not (diagnosis.first_only or diagnosis.out_of_time)
+        if has_all and not (is_foreign or undrawn) and any(c.bundle != APPLICATION for c in causes):
             distinct = {(each.namespace, each.directives["filter"]): each for each in missing}
             yield [(Edit("add-site", APPLICATION, tuple(distinct.values()), supposed=True), None)]
         for dropped in ([roots[number] for number in numbers] for numbers in to_drop):

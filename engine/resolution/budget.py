@@ -56,10 +56,8 @@ class Budget:
         """The solver proves a wiring best by an unsat core for each bundle that it leaves out, and for each wire."""
         return bundles + _FEWEST_CONFLICTS // 10 if self.is_bounded else inf
 
-    def fits(self, bundles: int, open_wires: int, watched_exports: int, ranking: bool = False) -> bool:
-        """To rank takes the solver about twice the work of finding a wiring."""
-        is_small = not _too_many(open_wires, bundles) and watched_exports * (1 + ranking) <= _MOST_WATCHED
-        return is_small or not self.is_bounded
+    def fits(self, bundles: int, open_wires: int, watched_exports: int) -> bool:
+        return not _too_many(open_wires, bundles) and watched_exports <= _MOST_WATCHED
 
 
 UNLIMITED = Budget(is_bounded=False)

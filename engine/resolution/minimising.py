@@ -23,7 +23,9 @@ def minimal(problem: Problem, wiring: Wiring, first_to_go: Iterable[str]) -> Wir
     doubtful = [key for key in first_to_go if key in wiring.resolved and (key,) not in safe]
     if not doubtful:
         return wiring
-    search = Search(problem.starting_from(wiring), Budget(), "forbid", "rank", any_size=True).unranked()
+    search = Search(
+        problem.starting_from(wiring), Budget(is_bounded=not problem.exact), "forbid", "rank", any_size=True
+    ).unranked()
     resolved, proved = search.literals("resolved"), True
     for done, key in enumerate(doubtful):
         progress("looking for bundles that can go", done, len(doubtful))

@@ -88,8 +88,9 @@ def _greedy(search: Search) -> Outcome[Wiring]:
     elif isinstance(outcome := search.find(to_the_end=True), Found):
         hopeful = {key for (key,) in search.rows("viable")} - {key for (key,) in search.rows("not_worth_adding")}
         if not hopeful <= outcome.value.resolved:
-            search.add_heuristics("rewiring", "not_worth_adding")
+            search.rank(True)  # with these bundles kept, there is far less to prove
             search.find(search.keeping(outcome.value))
+            search.rank(False)
     if not (isinstance(outcome, Found) and search.latest):
         return outcome
     _unambiguous(search, search.latest)

@@ -101,18 +101,17 @@ class Search:
         return kept + [literal for pair, literal in self.literals("attached").items() if pair in attached]
 
     def unranked(self) -> "Search":
-        """From now on it takes the first legal wiring that the heuristics lead to."""
-        self.ranking = False
-        self._solver.stop_ranking()
-        self.add_heuristics("greedy", "first_host")
+        """From now on it takes the first legal wiring that the heuristics of greedy.lp lead to."""
+        self.rank(False)
+        if not self._too_large:
+            self._solver.add_rows("first_host", self._tables["first_host"])
+            self._solver.add_text(_statements("greedy"))
+            self._solver.ground()
         return self
 
-    def add_heuristics(self, part: str, predicate: str) -> None:
-        """Those of a file, with the rows of a fixed predicate that only this file reads."""
-        if not self._too_large:
-            self._solver.add_rows(predicate, self._tables[predicate])
-            self._solver.add_text(_statements(part))
-            self._solver.ground()
+    def rank(self, is_on: bool) -> None:
+        self.ranking = is_on
+        self._solver.rank(is_on)
 
     def find(
         self,
@@ -128,10 +127,8 @@ class Search:
         solver, budget, bundles, conflicts = self._solver, self._budget, len(self.problem.facts.bundles), 0
         for attempt in count(1):
             progress(f"searching, try {attempt}")
-            if self._too_large or (self.ranking and not budget.fits(bundles, 0, self._watched_exports(), True)):
+            if self._too_large or (budget.is_overdrawn and not to_the_end):
                 return Unknown(self._too_large)
-            if budget.is_overdrawn and not to_the_end:
-                return Unknown()
             avoided = [] if self._forbidding else [-literal for clash, literal in self._clashes if is_forbidden(clash)]
             atoms = len(solver.control.symbolic_atoms)
             limits = (inf, inf) if to_the_end else (budget.conflicts(atoms) - conflicts, budget.cores(bundles))
@@ -216,12 +213,9 @@ class Search:
     def _has_room(self, opened: Collection[tuple[str]]) -> bool:
         if self._is_limited:
             self._open_wires += sum(self._spaces[key] * self._options[key] for (key,) in opened)
-            size = len(self.problem.facts.bundles), self._open_wires, self._watched_exports()
-            self._too_large = not self._budget.fits(*size)
+            watched = sum(self._exporters[package] for packages in self._watched.values() for package in packages)
+            self._too_large = not self._budget.fits(len(self.problem.facts.bundles), self._open_wires, watched)
         return not self._too_large
-
-    def _watched_exports(self) -> int:
-        return sum(self._exporters[package] for packages in self._watched.values() for package in packages)
 
     @cached_property
     def _spaces(self) -> Counter[str]:

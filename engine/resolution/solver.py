@@ -62,8 +62,8 @@ class Solver(Grounder):
         for name, found in tables.selected(fixed, rulebook.guards(rows) if rows else ()).items():
             self.add_rows(rename(name), found)
 
-    def stop_ranking(self) -> None:
-        self._settings.opt_mode = "ignore"
+    def rank(self, is_on: bool) -> None:
+        self._settings.opt_mode = "opt" if is_on else "ignore"
 
     def models(
         self, assumptions: Sequence[int], every: bool = False, most_conflicts: float = inf, most_cores: float = inf

@@ -15,6 +15,7 @@ from ...facts.relations import requirement_key
 from ...facts.selection.model import APPLICATION, Request
 from ..clock import progress
 from ..diagnosis.model import Cause, Diagnosis, Edit, Fix, Named
+from ..diagnosis.so_far import tell
 from ..resolution.budget import FEW
 from .checking import as_listed
 from .explaining import explain
@@ -98,13 +99,13 @@ def failure_of(ecosystem: Ecosystem, pool: Pool, fixes: bool) -> Failure:
             return request is None or isinstance(ecosystem.select(request), Selected)
         return False
 
-    failure = ecosystem.explain(pool, fixes)
+    # That there is no selection is proved, and is told even if time runs out before any cause is known.
+    proved = Diagnosis(pool.problem, APPLICATION, (Cause("conflict", APPLICATION, APPLICATION),), out_of_time=True)
+    tell(proved)
+    failure = Failure(proved, fixes)
     try:
-        for group in (
-            ecosystem.changes(pool, failure.diagnosis)
-            if failure.tried_fixes and not failure.diagnosis.out_of_time
-            else ()
-        ):
+        failure = ecosystem.explain(pool, fixes)
+        for group in ecosystem.changes(pool, failure.diagnosis) if failure.tried_fixes else ():
             if edit := next((edit for edit, request in group if works(request)), None):
                 failure = failure._replace(changes=(*failure.changes, Fix((edit,))))
     except OutOfTime:
@@ -125,4 +126,5 @@ def to_leave_out(causes: Iterable[Cause], count: int) -> list[list[int]]:
     """Any one root that has a part in every cause. If there is none, each cause takes its last root with it."""
     involved = [roots_in(cause, count) for cause in causes]
     in_all = [[number] for number in reversed(involved[0]) if all(number in each for each in involved)]
-    return in_all[:FEW] or [lasts for lasts in [sorted({each[-1] for each in involved if each})] if lasts]
+    lasts = sorted({each[-1] for each in involved if each})
+    return in_all[:FEW] or ([lasts] if lasts else [])

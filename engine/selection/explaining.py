@@ -2,13 +2,11 @@
 
 from collections.abc import Iterator
 
-from ...facts.errors import OutOfTime
 from ...facts.relations import BundleFacts, declarer
 from ...facts.selection.model import APPLICATION, INSTALLED, is_greedy
 from ..datalog.graph import reachable
 from ..diagnosis.diagnosing import diagnose
-from ..diagnosis.model import Cause, Diagnosis, Fix
-from ..diagnosis.so_far import tell
+from ..diagnosis.model import Diagnosis, Fix
 from ..resolution.outcome import Found
 from ..resolution.problem import Problem, Wiring
 from .pool import Pool
@@ -16,15 +14,9 @@ from .selecting import verdict
 
 
 def explain(pool: Pool, fixes: bool = True) -> Diagnosis:
-    """The search has proved that there is no selection, and that is told even if time runs out before any cause."""
-    proved = Diagnosis(pool.problem, APPLICATION, (Cause("conflict", APPLICATION, APPLICATION),), out_of_time=True)
-    tell(proved)
-    try:
-        problem = _with_every_need_greedy(pool)
-        problem = problem._replace(given={**problem.given, "wanted": []})
-        found = diagnose(problem, Wiring(frozenset([problem.facts.system])), APPLICATION, fixes)
-    except OutOfTime:
-        return proved
+    problem = _with_every_need_greedy(pool)
+    problem = problem._replace(given={**problem.given, "wanted": []})
+    found = diagnose(problem, Wiring(frozenset([problem.facts.system])), APPLICATION, fixes)
     # Nothing is installed yet, so a fix breaks nothing and fixes nothing else.
     kept = (fix._replace(mends=(), breaks=()) for fix in found.fixes if not _gives_up_a_root(fix))
     return found._replace(fixes=tuple(fix for fix in kept if not _adds_what_is_excluded(pool, fix)))

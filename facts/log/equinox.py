@@ -91,7 +91,8 @@ def _report(tokens: Sequence[Token]) -> Iterator[Failure]:
         elif token.kind == "hook":
             causes.append(LoggedCause("hook", who, path))
         elif token.kind == "no-report" and len(levels) > 1:
-            levels.pop()  # it has no entries, and the next one of its requirer follows on the same line
+            # It has no entries, so nothing is said against it. The next entry of its requirer follows on the same line.
+            deepest = levels[-1] if levels.pop() is deepest else deepest
     causes = [cause for cause in causes if _is_mandatory(cause.path)]
     if causes or (named and tokens[0].kind == "module") or deepest.path:
         yield Failure(root, tuple(causes) or (LoggedCause("unexplained", deepest.resource, deepest.path),), "equinox")

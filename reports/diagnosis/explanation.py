@@ -72,6 +72,8 @@ class Explanation(Result, Drawable):
         return self.resolved
 
     def _not_examined(self) -> Iterator[Notice]:
+        if self._alternatives is None:  # the kernel has no --exact
+            return left_open(self._diagnosis, "mend what is known, and ask again")
         return left_open(self._diagnosis)
 
     @property

@@ -53,7 +53,9 @@ class Plan(Selection):
         said |= {"installable": self._start is not None, "uses": self._uses}
         for unit in said["units"]:
             unit["installed"] = f"{UNITS}:{unit['name']}@{unit['version']}" in self._question.installed
-        said["first_only"] = self._first_only
+        said["first_only"] = self._first_only or any(
+            each.kind == "first-cause" for each in self._failure.not_examined()
+        )
         said["not_followed"] = list(dict.fromkeys(self._question.sites.not_followed))
         if self._start:
             inventory = self._start.bundles.inventory

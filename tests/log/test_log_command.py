@@ -253,3 +253,9 @@ def test_a_cause_on_a_branch_that_stops_nothing_never_contradicts_the_bundles(tm
     others = manifest("broken", exports="p,q", imports="gone"), manifest("lib", exports="p")
     found = verdicts(tmp_path, equinox_says(*lines), manifest("app", imports=imports), *others)
     assert found == [(["broken"], confirmed)]
+
+
+def test_a_provider_with_no_report_is_not_blamed(tmp_path):
+    text = equinox_says(through("p", "lib"), "       lib [2]", "         No resolution report for the bundle.")
+    [failure] = whywire.explain_log(io.StringIO(text)).to_dict()["failures"]
+    assert [cause["bundle"] for cause in failure["causes"]] == ["app"]

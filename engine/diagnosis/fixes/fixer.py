@@ -53,7 +53,7 @@ class Fixer:
 
     def tried(self, edits: Sequence[Edit]) -> Fix | None:
         """None if the bundle still does not resolve, or is not known to."""
-        if not ((attempt := self._attempt(edits)) and attempt.works):
+        if not ((attempt := self._attempt(edits)) and attempt.is_promising and self._bundle in attempt.after.resolved):
             return None
         bundles, before, after = attempt.problem.facts.bundles, attempt.before.resolved, attempt.after.resolved
         others = [key for key in self._problem.facts.bundles if key in bundles and key != self._bundle]
@@ -86,16 +86,16 @@ class Fixer:
                 return Fix(removal, resolves=False)  # nothing else about it then needs a fix
             if sum(edit.kind == "optional" for edit in edits) > _MOST_OPTIONAL or not (attempt := self._attempt(edits)):
                 return None
-            if attempt.works:
+            if attempt.is_promising:
                 break
             if not (persist and (more := self._further(attempt, plan.sort, parts))):
                 return None
             parts += more
         for part in [part for part in reversed(parts) if part.may_be_needless]:
             fewer = [other for other in parts if other is not part]
-            if fewer and (attempt := self._attempt(_edits_of(fewer))) and attempt.works:
+            if fewer and (attempt := self._attempt(_edits_of(fewer))) and attempt.is_promising:
                 parts = fewer
-        return self.tried(_edits_of(parts))
+        return self.tried(_edits_of(parts)) or self.tried(edits)
 
     def _further(self, attempt: Attempt, sort: str, used: Sequence[Plan]) -> list[Plan]:
         """For what is still missing after the edits, or else for the conflicts."""
