@@ -66,7 +66,8 @@ class Search:
         self.latest_checked: Tables  # the rules over the latest wiring
         self._supplying: Tables | None = None
         self._is_limited, self._open_wires, self._atoms = budget.is_bounded and not any_size, 0, 0
-        self._too_large = self._is_limited and is_dense(problem.facts)
+        # Beside settled bundles, most of what looks possible is barred.
+        self._too_large = self._is_limited and not problem.given.get("settled") and is_dense(problem.facts)
         if self._too_large or not self._has_room(self._tables["open_at_start"]):
             return
         budget.spend(len(self._tables["match"]))
