@@ -46,6 +46,7 @@ def no_selection(ecosystem: Ecosystem, pool: Pool, fixes: bool) -> NoSelection:
 
     failure, others = failure_of(ecosystem, pool, fixes), []
     with suppress(OutOfTime):
-        others = list(alternatives(failure.diagnosis, pool.request.inventory.environment))
+        if failure.diagnosis.causes:
+            others = list(alternatives(failure.diagnosis, pool.request.inventory.environment))
     with no_time_limit():
         return NoSelection(pool.request, failure, others)

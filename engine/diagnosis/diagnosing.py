@@ -39,7 +39,8 @@ def diagnose(
         with no_time_limit():
             split = tuple(cause._replace(split=split_kind(posed.facts, cause, code)) for cause in found.causes)
             found = found._replace(problem=problem, causes=split)
-            tell(found)
+            if found.causes:
+                tell(found)
         return found
 
     found = told(causes.alone())

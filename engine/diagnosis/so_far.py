@@ -19,5 +19,5 @@ def hearing_of_causes(listener: Callable[[Diagnosis], None]) -> Iterator[None]:
 
 
 def tell(diagnosis: Diagnosis) -> None:
-    if diagnosis.causes and (listener := _listener.get()):
+    if listener := _listener.get():
         listener(diagnosis)

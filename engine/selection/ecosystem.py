@@ -18,7 +18,6 @@ from ..diagnosis.model import Cause, Diagnosis, Edit, Fix, Named
 from ..diagnosis.so_far import tell
 from ..resolution.budget import FEW
 from .checking import as_listed
-from .explaining import explain
 from .installing import as_installed
 from .pool import Pool
 from .selecting import Pools, Selected, select
@@ -51,6 +50,8 @@ class Ecosystem:
         return select(pool := self.pools.of(request)) or pool
 
     def explain(self, pool: Pool, fixes: bool) -> Failure:
+        from .explaining import explain  # most selections succeed, and need not load the explainer
+
         return Failure(explain(pool, fixes), fixes)
 
     def changes(self, pool: Pool, diagnosis: Diagnosis) -> Iterator[Iterable[Change]]:
@@ -100,7 +101,7 @@ def failure_of(ecosystem: Ecosystem, pool: Pool, fixes: bool) -> Failure:
         return False
 
     # That there is no selection is proved, and is told even if time runs out before any cause is known.
-    proved = Diagnosis(pool.problem, APPLICATION, (Cause("conflict", APPLICATION, APPLICATION),), out_of_time=True)
+    proved = Diagnosis(pool.problem, APPLICATION, out_of_time=True)
     tell(proved)
     failure = Failure(proved, fixes)
     try:

@@ -10,7 +10,6 @@ from ...facts.selection.model import APPLICATION, Exclusion, Request, applicatio
 from ..clock import progress
 from ..datalog.graph import reachable
 from ..diagnosis.model import Chain, Step
-from ..diagnosis.well_known import read_hints
 from ..resolution.budget import UNLIMITED, Budget
 from ..resolution.extending import extend
 from ..resolution.minimising import minimal
@@ -79,9 +78,14 @@ class Pools:
     """The pools of requests that differ only in their roots and in what is available."""
 
     def __init__(self, request: Request, options: LoadOptions) -> None:
-        inventory, hints = request.inventory, read_hints(options.hints) if options.hints else ()
-        facts = BundleFacts([inventory.system_bundle])
-        self._settings = Problem(facts, options.model, options.engine, exact=options.exact, hints=hints)
+        inventory = request.inventory
+        self._settings = Problem(
+            BundleFacts([inventory.system_bundle]), options.model, options.engine, exact=options.exact
+        )
+        if options.hints:
+            from ..diagnosis.well_known import read_hints
+
+            self._settings = self._settings._replace(hints=read_hints(options.hints))
         # The installed bundles that resolve now have to stay resolved. The others are on demand, like those available.
         alone = self._settings._replace(
             facts=BundleFacts(inventory.bundles), topics=request.topics, given=request.given

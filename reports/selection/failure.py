@@ -143,6 +143,8 @@ def _location(change: Edit) -> Location | None:
 
 def _there_is_no(noun: str, text: str) -> str:
     """The first words of an explanation are the name of what it is about, and its verdict."""
+    if text.startswith(f"{APPLICATION} resolves"):  # time ran out before any cause was known
+        return f"There is no {noun}."
     for verdict in ("cannot resolve", "does not resolve"):
         if text.startswith(lead := f"{APPLICATION} {verdict}"):
             return f"There is no {noun}{text.removeprefix(lead)}".replace("which it needs", "which is a root")

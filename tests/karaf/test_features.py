@@ -5,7 +5,7 @@ import json
 import pytest
 from class_files import cls
 from input_files import lay_out, zipped
-from karaf_homes import artifact, chosen, dependency, feature, features, home
+from karaf_homes import artifact, chosen, dependency, feature, features, home, url
 from manifests import manifest, write
 
 import whywire
@@ -292,3 +292,14 @@ def test_a_further_feature_is_a_fix_only_if_the_bundles_that_are_roots_resolve_t
     ]
     assert list(whywire.select("feature:app", repo=repos).fixes.kind) == ["install"]
     assert "install" not in list(whywire.select(["feature:app", "s@1"], repo=repos).fixes.kind)
+
+
+def test_a_condition_is_no_reason_for_the_feature_that_it_names(tmp_path):
+    conditional = f"<conditional><condition>shell</condition><bundle>{url('c')}</bundle></conditional>"
+    document = features(
+        feature("all", "<feature>app</feature>", "<feature>shell</feature>"),
+        feature("app", conditional),
+        feature("shell"),
+    )
+    found = whywire.select("feature:all", repo=home(tmp_path, document, artifact("c"))).to_dict()["features"]
+    assert {each["name"]: each["needed_by"] for each in found}["shell"] == ["feature:all@1.0.0"]

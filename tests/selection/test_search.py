@@ -105,7 +105,11 @@ def test_that_there_is_no_selection_is_told_even_if_time_runs_out_before_any_cau
 
     monkeypatch.setattr(explaining, "diagnose", diagnose)
     status, out, _ = run("select", "a", "--repo", write(tmp_path, manifest("a", imports="p")), "--format", format_)
-    assert (status, "There is no selection" in out or json.loads(out)["ok"] is False) == (3, True)
+    if format_ == "json":
+        assert (json.loads(out)["ok"], json.loads(out)["causes"]) == (False, [])
+    else:
+        assert out.startswith("There is no selection. 1 thing could not be checked.")
+    assert status == 3
     assert "Ran out of time" in out
 
 
@@ -122,3 +126,8 @@ def test_known_causes_are_told_even_if_the_search_for_fixes_cannot_be_interrupte
     words = [*command, write(tmp_path, manifest("a", imports="p")), "--timeout", "3"]
     done = subprocess.run([sys.executable, "-P", "-c", script, *words], capture_output=True, text=True)
     assert (done.returncode, done.stdout.startswith(f"{said}: nothing exports p")) == (3, True)
+
+
+def test_a_fix_edits_one_release_of_a_bundle_and_not_each(tmp_path):
+    fixes = whywire.select("app", repo=write(tmp_path, *shapes.jackson(6, packages=2))).fixes
+    assert set(fixes.groupby("fix").bundle.nunique()) == {1}

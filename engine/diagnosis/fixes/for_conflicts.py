@@ -105,10 +105,14 @@ def merged(facts: BundleFacts, cause: Cause) -> Edit:
 def _on_one_source(facts: BundleFacts, cause: Cause, asked: str, code: Code) -> Iterator[Plan]:
     """For each source that a party can be wired to as it is, the edits that bring all the others to it."""
     views = _views(cause)
+    # Of a bundle's releases one has to be edited, and the chains show which.
+    shown = {step.bundle for side in cause.sides for step in side}
+    other_releases = {key for each in shown for key in facts.versions[facts.bundles[each].name]} - shown
     imports = [
         key
-        for key in dict.fromkeys(key for _, key in cause.requirements)
+        for space, key in cause.requirements
         if facts.requirements[key].namespace == PACKAGE and facts.requirements[key].name == cause.subject
+        if space not in other_releases
     ]
     targets = [view[-1].capability for _, view in views] + [c for key in imports for c in facts.matches[key][:1]]
     for target in list(dict.fromkeys(targets))[:FEW]:
