@@ -9,10 +9,11 @@ import org.osgi.framework.wiring.*;
 
 /** Equinox's real module container, with the least that it needs around it: no class loading, storage or events. */
 class Container extends ModuleContainerAdaptor {
-    static final ScheduledExecutorService TIMER = Executors.newSingleThreadScheduledExecutor();
     static final int LONGEST_REASON = 1500;
 
     final Replay replay; // null where Equinox chooses for itself
+    // Its own, since a resolver that is stopped for looping may leave the timer's lock held for ever.
+    final ScheduledExecutorService timer = Executors.newSingleThreadScheduledExecutor();
     final Set<Object> givenUp = new HashSet<>();
     final ModuleContainer container = new ModuleContainer(this, new ModuleDatabase(this));
 
@@ -30,6 +31,7 @@ class Container extends ModuleContainerAdaptor {
         ResolutionReport report;
         do report = container.resolve(container.getModules(), false);
         while (giveUpOnCulprits(report));
+        timer.shutdownNow();
         return rows(report);
     }
 
@@ -85,7 +87,7 @@ class Container extends ModuleContainerAdaptor {
     public void publishContainerEvent(ContainerEvent event, Module module, Throwable error, FrameworkListener... to) {}
     public void publishModuleEvent(ModuleEvent event, Module module, Module origin) {}
     public String getProperty(String key) { return System.getProperty(key); }
-    public ScheduledExecutorService getScheduledExecutor() { return TIMER; }
+    public ScheduledExecutorService getScheduledExecutor() { return timer; }
 
     public Module createModule(String location, long id, EnumSet<Module.Settings> settings, int level) {
         return new Module(id, location, container, settings, level) {
