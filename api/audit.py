@@ -1,7 +1,7 @@
 """Runs an audit, given the checks and the baseline as a user names them."""
 
 import os
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 
 from .engine.audit.auditing import FAIL_ON, Findings, audit, choose
 from .engine.audit.checks import built_in_checks, read_checks
@@ -15,7 +15,7 @@ CheckIds = str | Iterable[str]
 
 
 def run_audit(
-    knowledge: Knowledge,
+    knowledge_of: Callable[[bool], Knowledge],
     rules: list[Document],
     select: CheckIds | None = None,
     ignored: CheckIds | None = (),
@@ -24,7 +24,11 @@ def run_audit(
     classes: bool = False,
     components: bool = False,
 ) -> Findings:
-    """The checks of class files and of components run with `classes` and `components`, or where they are selected."""
+    """The checks of class files and of components run with `classes` and `components`, or where they are selected.
+
+    `knowledge_of` is told whether the checks need the whole of a target.
+    """
+    knowledge = knowledge_of(False)
     own, checks = read_checks(rules), built_in_checks(knowledge.audits)
     selected, left_out = None if select is None else check_ids(select), check_ids(ignored or ())
     for folder, wanted in [("linking/audit", classes), ("components/audit", components)]:
@@ -35,6 +39,8 @@ def run_audit(
         elif wanted and set(selected).isdisjoint(extra):
             selected += extra
     chosen = choose([*checks, *own], selected, left_out)
+    if any(not check.built_in or check.location.path.startswith("rules/components/") for check in chosen):
+        knowledge = knowledge_of(True)
     found = audit(knowledge, chosen, () if baseline is None else read_baseline(os.fspath(baseline)))
     return found._replace(selected=selected is not None)
 

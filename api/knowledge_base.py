@@ -5,6 +5,7 @@ The functions after the class are for whywire's own commands. As methods they wo
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Mapping
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from .engine.clock import time_limit
@@ -50,6 +51,18 @@ class KnowledgeBase(ABC):
 
     @abstractmethod
     def _components(self, notify: Notify) -> "ComponentFacts": ...
+
+    @property
+    def _whole(self) -> "KnowledgeBase":
+        """With all of a target, and not only what the user's bundles could need in order to resolve.
+
+        A user's rule may ask about any bundle, and any bundle may offer a service.
+        """
+        return self
+
+    @property
+    def _for_a_report(self) -> "KnowledgeBase":
+        return self
 
     def components(self, component: str | None = None, *, timeout: float | None = None) -> "Components":
         """The state of each component and its causes, or of those with this name. See docs/components.md."""
@@ -108,9 +121,14 @@ class KnowledgeBase(ABC):
         from .reports.audit.audit import Audit
 
         with time_limit(timeout):
-            knowledge = knowledge_in(self, read_facts(facts), require_complete)
             found = run_audit(
-                knowledge, read_rules(rules), select, ignore, baseline, classes=classes, components=components
+                partial(knowledge_in, self, read_facts(facts), require_complete),
+                read_rules(rules),
+                select,
+                ignore,
+                baseline,
+                classes=classes,
+                components=components,
             )
             result = Audit(found)
             return _frame(result, result.table.frame())
@@ -154,8 +172,12 @@ def read_facts(facts: Facts) -> "dict[str, UserTable]":
 
 
 def knowledge_in(
-    source: KnowledgeBase, tables: "Mapping[str, UserTable] | None" = None, require_complete: bool = False
+    source: KnowledgeBase,
+    tables: "Mapping[str, UserTable] | None" = None,
+    require_complete: bool = False,
+    whole: bool = True,
 ) -> "Knowledge":
+    source = source._whole if whole else source
     require_complete |= source._options.require_complete
     knowledge = source._knowledge._replace(notices=tuple(source._of_the_inputs), require_complete=require_complete)
     if not tables:
@@ -192,4 +214,4 @@ def components_of(
 
 
 def report_on(source: KnowledgeBase, options: "ReportOptions") -> "Report":
-    return answer_of(source, source._report(options))
+    return answer_of(source, (source._whole if options.rules else source._for_a_report)._report(options))

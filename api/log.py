@@ -36,6 +36,7 @@ def explain_log(
         answers = [Answer(each) for each in joined(found.failures)]
         if repository is None:
             return resting_on(LogReport(found, answers, added), (), require_complete)
+        repository = repository._whole  # the log may name any bundle of a target
         with suppress(OutOfTime):  # what the log says is an answer in itself
             _ask(repository, answers, fixes)
     problem = repository._problem
@@ -53,7 +54,7 @@ def _ask(repository: Repository, answers: list[Answer], fixes: bool) -> None:
     @cache
     def briefly(key: str) -> Explanation:
         """For many failures it pays to diagnose all bundles at once, as a report does."""
-        if len(answers) <= _MOST_IN_FULL:
+        if len(answers) <= _MOST_IN_FULL or key not in problem.facts.judged:
             return why(key)
         return Explanation(repository._diagnoses.get(key) or Diagnosis(problem, key), with_fixes=False)
 

@@ -2,14 +2,16 @@
 
 import os
 from collections.abc import Iterable, Mapping
+from functools import partial
 from typing import Any
 
 from .engine.clock import progress
 from .engine.datalog.evaluation import check_engine
 from .engine.rulebook import check_model
 from .facts.components.sources import configuration_sources
-from .facts.io.files import StrPath, StrPaths
-from .facts.loading import load_inventory, repo_paths
+from .facts.errors import WhywireError
+from .facts.io.files import StrPath, StrPaths, each_path
+from .facts.loading import Inventory, load_inventory, repo_paths
 from .facts.options import LoadOptions
 from .facts.p2.recognising import is_site
 from .facts.selection.roots import root_kind
@@ -35,10 +37,13 @@ def load(
     configurations: StrPaths = (),
     define: Mapping[str, str] | None = None,
     require_complete: bool = False,
+    target: StrPaths = (),
+    exclude: str | Iterable[str] = (),
 ) -> Repository:
     """Read jars, manifests, folders, archives, repository indexes or fact tables. See docs/inputs.md.
 
     If a path is a root, such as a .bndrun file or `bundle:NAME`, the bundles are those that `select` gives.
+    `target` is the platform that they run on, which resolves with them and is not judged. See docs/target.md.
     """
     return open_repository(paths, LoadOptions.among(locals()), configurations)
 
@@ -51,16 +56,38 @@ def open_repository(
     check_engine(options.engine)
     progress("reading")
     each: list[Any] = [paths] if isinstance(paths, str | os.PathLike | Mapping) else list(paths)
-    installed = [path for path in each if not isinstance(path, Mapping) and not root_kind(path)]
-    if each and all(map(is_site, each)):
+    again = partial(_opened_again, os.getcwd(), each, configurations, judging)
+    if each and all(map(is_site, each)) and not options.target:
         from .site import SiteRepository
 
-        return SiteRepository([*map(os.fspath, each), *repo_paths(options)], options)
-    sources = configuration_sources(installed, configurations)
+        return SiteRepository([*map(os.fspath, each), *repo_paths(options)], options, again)
+    folders = [
+        path for path in (*each, *each_path(options.target)) if not (isinstance(path, Mapping) or root_kind(path))
+    ]
+    sources, selected = configuration_sources(folders, configurations), None
     if any(map(root_kind, each)):
         from .ecosystems import ecosystem_of
         from .facts.selection.reading import read_request
 
         inventory, selected = ecosystem_of(read_request(map(os.fspath, each), options), options).installed()
-        return Repository(inventory._replace(configurations=sources), options, selected)
-    return Repository(load_inventory(each, options, judging=judging)._replace(configurations=sources), options)
+    else:
+        inventory = inventory_in(each, options, judging)
+    return Repository(inventory._replace(configurations=sources), options, selected, again)
+
+
+def inventory_in(paths: list[Any], options: LoadOptions, judging: bool = False, avoid: str | None = None) -> Inventory:
+    if not options.target:
+        return load_inventory(paths, options, judging=judging, avoid=avoid)
+    from .target import load_on_target
+
+    return load_on_target(paths, options, judging, avoid)
+
+
+def _opened_again(
+    directory: str, paths: list[Any], configurations: StrPaths, judging: bool, options: LoadOptions
+) -> Repository:
+    """Another Java or platform changes how multi-release jars and installations are read."""
+    if "-" in paths or directory != os.getcwd():
+        reason = "standard input can be read only once" if "-" in paths else "the working directory has changed"
+        raise WhywireError(f"the bundles have to be read again for another Java, platform or target, and {reason}")
+    return open_repository(paths, options, configurations, judging)

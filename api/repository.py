@@ -1,8 +1,8 @@
 """A set of bundles, and the questions that can be asked of it."""
 
 import os
-from collections.abc import Iterable, Mapping
-from functools import cached_property
+from collections.abc import Callable, Iterable, Mapping
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
 
 from .engine.clock import no_time_limit, time_limit
@@ -14,11 +14,11 @@ from .facts.errors import InputError, OutOfTime, WhywireError
 from .facts.formats import is_saved_state
 from .facts.installations.model import WIRED_DYNAMICALLY, SavedWiring
 from .facts.io.files import StrPath, StrPaths, canonical
-from .facts.loading import Inventory, load_inventory, unexamined_in
+from .facts.loading import Inventory, load_inventory, repo_paths, unexamined_in
 from .facts.location import Location
 from .facts.lookup import find_bundles
 from .facts.model import Bundle, Notice
-from .facts.notices import Notify, warn
+from .facts.notices import Notify, ignore, warn
 from .facts.options import LoadOptions
 from .facts.relations import BundleFacts
 from .facts.stored.rule_files import read_rules
@@ -46,19 +46,32 @@ if TYPE_CHECKING:
 
 Paths = StrPath | Iterable[StrPath] | Mapping[str, Any]
 WiringSource = StrPath | Resolution | Mapping[str, Any]
+Reopen = Callable[[LoadOptions], "Repository"]  # reads the same paths with other options
 DEFAULT_LIMIT = 100
 
 
 class Repository(KnowledgeBase):
     """Made by `load`, and never changed. Each `timeout` is in seconds, and raises OutOfTime."""
 
-    def __init__(self, inventory: Inventory, options: LoadOptions, selected: "Selected | None" = None) -> None:
-        self._selected = selected
+    def __init__(
+        self,
+        inventory: Inventory,
+        options: LoadOptions,
+        selected: "Selected | None" = None,
+        again: Reopen | None = None,
+        whole: bool = False,
+    ) -> None:
+        self._selected, self._again = selected, again
         self._known: KnownWiring | None = None
         self._inventory, bundles = _with_imports_expanded(inventory, options.engine)
         self._options = options
+        self._facts = facts = BundleFacts(bundles)
+        if len(facts.judged) < len(facts.bundles) and not (whole or isinstance(inventory.wires, WiringFile)):
+            from .engine.target.needed import needed
+
+            facts = needed(facts)
         self._problem = Problem(
-            BundleFacts(bundles), options.model, options.engine, exact=options.exact, available=inventory.available
+            facts, options.model, options.engine, exact=options.exact, available=inventory.available
         )
         plain_jars = tuple(notice.location for notice in inventory.notices if notice.kind == "not-a-bundle")
         self._problem = self._problem._replace(configurations=inventory.configurations, plain_jars=plain_jars)
@@ -74,7 +87,7 @@ class Repository(KnowledgeBase):
             self._pin(inventory.wires)
 
     def __repr__(self) -> str:
-        return f"<Repository of {len(self._inventory.bundles)} bundles>"
+        return f"<Repository of {len(self._facts.judged)} bundles>"
 
     @property
     def system(self) -> str:
@@ -90,7 +103,9 @@ class Repository(KnowledgeBase):
         """If time runs out, the error's `resolution` has the legal wiring that was known by then, if one was."""
         try:
             with time_limit(timeout):
-                return answer_of(self, Resolution(self._problem, self._best_wiring, self.system), self._of_the_java)
+                return answer_of(
+                    self, Resolution(self._problem, self._best_wiring, self.system), self._of_the_environment
+                )
         except OutOfTime as error:
             error.resolution = known_resolution(self)
             raise
@@ -103,6 +118,10 @@ class Repository(KnowledgeBase):
 
         with time_limit(timeout):
             key = bundles_named(self, bundle)[0]
+            # What a fix installs may need any part of the target.
+            is_beyond = key not in self._problem.facts.bundles or (fixes and self._inventory.available)
+            if is_beyond and self._whole is not self:
+                return self._whole.why(key, fixes=fixes)
             known = self._best_wiring if self._problem.recorded else vars(self).get("_best_wiring")
             diagnosis = diagnose(self._problem, known, key, fixes)
             try:
@@ -111,9 +130,8 @@ class Repository(KnowledgeBase):
                 diagnosis, others = diagnosis._replace(out_of_time=True), []
         with no_time_limit():
             explanation = Explanation(diagnosis, fixes, others, self._selected)
-            return self._about_some(
-                explanation, self._inventory.available.notices if diagnosis.causes and fixes else ()
-            )
+            further = [*self._inventory.available.notices, *self._meant_as_target(diagnosis)] if fixes else []
+            return self._about_some(explanation, further if diagnosis.causes else ())
 
     def verify(self, wiring: WiringSource, *, timeout: float | None = None) -> "Verification":
         """`wiring` is a Resolution, its `to_dict()`, or the path of a file that holds that or of a saved state."""
@@ -126,7 +144,7 @@ class Repository(KnowledgeBase):
             if self._is_own_state(wiring):
                 checked = checked_saved(self._problem)
             else:
-                checked = check_wiring_file(self._problem, _wiring_file(wiring))
+                checked = check_wiring_file(self._whole._problem, _wiring_file(wiring))
             # A file that was left out can make a wiring illegal, but not legal.
             notices = (each for each in self._of_the_inputs if not (each.skipped and checked.legal))
             return resting_on(
@@ -142,31 +160,51 @@ class Repository(KnowledgeBase):
 
         with time_limit(timeout):
             key = bundles_named(self, bundle)[0]
-            found = all_wirings(self._problem, key, limit, keep=not count_only)
-            return answer_of(self, Wirings(self._problem.facts, key, found))
+            problem = self._problem if key in self._problem.facts.bundles else self._whole._problem
+            return answer_of(self, Wirings(problem.facts, key, all_wirings(problem, key, limit, keep=not count_only)))
 
     def order(self, *, timeout: float | None = None) -> "StartOrder":
         """The order in which the resolved bundles start, with its levels and cycles."""
         from .reports.kernel.order import StartOrder
 
         with time_limit(timeout):
-            return answer_of(self, StartOrder(self._problem, self._wiring), [*self._of_the_java, *self._of_the_search])
+            return answer_of(
+                self, StartOrder(self._problem, self._wiring), [*self._of_the_environment, *self._of_the_search]
+            )
 
-    def diff(self, new: "Repository", *, timeout: float | None = None) -> "Difference":
-        """What the change from this repository to `new` breaks and fixes."""
+    def diff(
+        self,
+        new: "Repository | None" = None,
+        *,
+        timeout: float | None = None,
+        add: Paths = (),
+        remove: str | Iterable[str] = (),
+        replace: Paths = (),
+        to_java: int | None = None,
+        to_platform: str | None = None,
+        to_target: StrPaths = (),
+        classes: bool = False,
+    ) -> "Difference":
+        """What the change from this repository to `new` breaks and fixes. `classes` also links the two.
+
+        The new side is `new`, or else this one, after the other arguments: see `what_if`, and docs/diff.md.
+        """
         from .engine.diff.comparison import compare
+        from .engine.diff.sides import Side
         from .reports.diff.difference import Difference
 
-        if type(self) is not type(new):
-            raise WhywireError("a p2 site can be compared only with another; name the content.jar of each")
         with time_limit(timeout):
-            comparison = compare(self._problem, self._wiring, new._problem, new._wiring, new._causes_of)
-        notices = [*self._of_the_inputs, *self._of_the_search, *new._of_the_inputs, *new._of_the_search]
-        return resting_on(
-            Difference(comparison, new._ignores_repo),
-            notices,
-            self._options.require_complete or new._options.require_complete,
-        )
+            new = (new or self)._read_with(java=to_java, platform=to_platform, target=to_target or None)
+            new = new.what_if(add=add, remove=remove, replace=replace) if add or remove or replace else new
+            if type(self) is not type(new):
+                raise WhywireError("a p2 site can be compared only with another; name the content.jar of each")
+            old_side, new_side = (Side(each._problem, each._wiring, each._causes_of) for each in (self, new))
+            comparison = compare(old_side, new_side, classes)
+            notices = [*self._of_the_inputs, *self._of_the_search, *new._of_the_inputs, *new._of_the_search]
+            notices += new._meant_as_target() if type(new) is Repository else ()
+        old_state, new_state = ((r._facts.bundles, r._problem.recorded, r._problem.pinned) for r in (self, new))
+        require_complete = self._options.require_complete or new._options.require_complete
+        return resting_on(Difference(comparison, old_state == new_state), notices, require_complete)
 
     def load_into_pydatalog(self, rules: StrPaths = (), *, prefix: str = "", facts: Facts = None) -> None:
         """Define the public predicates, and those of `rules`, in this thread's pyDatalog logic."""
@@ -176,20 +214,29 @@ class Repository(KnowledgeBase):
         define_in_pydatalog(knowledge_in(self, read_facts(facts)), parse_all(read_rules(rules)), prefix)
 
     def what_if(
-        self, *, add: Paths = (), remove: str | Iterable[str] = (), pinned: WiringSource | None = None
+        self,
+        *,
+        add: Paths = (),
+        remove: str | Iterable[str] = (),
+        pinned: WiringSource | None = None,
+        replace: Paths = (),
     ) -> "Repository":
-        """Another repository: without the bundles named, with those in the paths, and extending the wiring given."""
-        names = [remove] if isinstance(remove, str) else remove
-        inventory = removing(
-            self._inventory, {key for name in names for key in find_bundles(self._problem.facts, name)}
-        )
-        if add:
-            inventory = adding(inventory, load_inventory(add, self._options, judging=True, system=None, repo=()))
-        if isinstance(inventory.wires, SavedWiring) and (pinned is None or self._is_own_state(pinned)):
-            return Repository(inventory, self._options)
-        if pinned is None and self._problem.pinned.resolved:
-            pinned = Resolution(self._problem, self._problem.pinned, self.system)
-        return Repository(inventory._replace(wires=None if pinned is None else _wiring_file(pinned)), self._options)
+        """Another repository: without the bundles named, with those in the paths, and extending the wiring given.
+
+        The bundles of `replace` are added in place of the other versions of their names.
+        """
+        names = [remove] if isinstance(remove, str) else list(remove)
+        inventory = removing(self._inventory, {key for name in names for key in find_bundles(self._facts, name)})
+        for paths, replacing in (replace, True), (add, False):
+            if paths:
+                added = load_inventory(paths, self._options, judging=True, system=None, repo=())
+                inventory = adding(inventory, added, replacing)
+        again = self._again and partial(_changed_again, self._again, add, names, pinned, replace)
+        if not (isinstance(inventory.wires, SavedWiring) and (pinned is None or self._is_own_state(pinned))):
+            if pinned is None and self._problem.pinned.resolved:
+                pinned = Resolution(self._problem, self._problem.pinned, self.system)
+            inventory = inventory._replace(wires=None if pinned is None else _wiring_file(pinned))
+        return Repository(inventory, self._options, again=again)
 
     @cached_property
     def _of_the_inputs(self) -> list[Notice]:
@@ -200,17 +247,28 @@ class Repository(KnowledgeBase):
         return unless_optimal(self._best_wiring.optimal)
 
     @cached_property
-    def _of_the_java(self) -> list[Notice]:
-        if len(self._best_wiring.resolved) == len(self._problem.facts.bundles):
+    def _of_the_environment(self) -> list[Notice]:
+        """What may be behind the failures: a Java that is only a default, or a platform that was given as --repo."""
+        if not self._best_wiring.unresolved(self._problem.facts):
             return []
         from .engine.environment.default_java import better_java
 
-        return better_java(self._problem, self._best_wiring, self._inventory.environment)
+        return [*better_java(self._problem, self._best_wiring, self._inventory.environment), *self._meant_as_target()]
 
-    @property
-    def _ignores_repo(self) -> bool:
-        """It takes part only where there are roots."""
-        return bool(self._options.repo) and not self._inventory.roots
+    def _meant_as_target(self, diagnosis: "Diagnosis | None" = None) -> list[Notice]:
+        """--repo takes part in a selection, and in the fixes of a diagnosis."""
+        if not self._options.repo or self._options.target or self._inventory.roots:
+            return []
+        from .engine.target.meant import meant_as_target
+
+        return meant_as_target(self._problem, repo_paths(self._options), diagnosis)
+
+    def _read_with(self, **options: Any) -> "Repository":
+        """None leaves an option as it is."""
+        if not (others := {name: value for name, value in options.items() if value is not None}):
+            return self
+        assert self._again, "`load` says how"
+        return self._again(self._options._replace(**others))
 
     def _causes_of(self, bundles: list[str]) -> "dict[str, Diagnosis]":
         from .engine.diagnosis.unresolved import diagnose_all
@@ -229,13 +287,30 @@ class Repository(KnowledgeBase):
     def _components(self, notify: Notify) -> "ComponentFacts":
         from .engine.components.relations import component_facts
 
-        return component_facts(self._problem, self._wiring, notify)
+        return component_facts(self._whole._problem, self._whole._wiring, notify)
 
     def _report(self, options: "ReportOptions") -> "Report":
         from .batch.report import repository_report
 
         report = repository_report(self._problem, self._wiring, self.system, self._inventory.notices, options)
-        return resting_on(report, self._of_the_java)
+        return resting_on(report, self._of_the_environment)
+
+    @cached_property
+    def _whole(self) -> "Repository":
+        if len(self._problem.facts.bundles) == len(self._facts.bundles):
+            return self
+        return Repository(self._inventory, self._options, self._selected, self._again, whole=True)
+
+    @property
+    def _for_a_report(self) -> "Repository":
+        """A report judges components, and may take a remedy from what is available."""
+        if self._whole is self:
+            return self
+        from .engine.components.relations import component_facts
+
+        components = component_facts(self._problem, self._wiring, ignore).catalogue.components.values()
+        has_own = any(each.bundle in self._facts.judged for each in components)
+        return self._whole if has_own or self._inventory.available else self
 
     def _is_own_state(self, wiring: WiringSource) -> bool:
         saved = self._inventory.wires
@@ -261,11 +336,13 @@ class Repository(KnowledgeBase):
         from .query import repository_knowledge
 
         plain = repository_knowledge(self._problem, lambda: self._wiring, lambda: self._diagnoses)
-        return plain._replace(gaps={**plain.gaps, "resolved": lambda: [*self._of_the_java, *self._of_the_search]})
+        return plain._replace(
+            gaps={**plain.gaps, "resolved": lambda: [*self._of_the_environment, *self._of_the_search]}
+        )
 
     @cached_property
     def _diagnoses(self) -> "dict[str, Diagnosis]":
-        if len(self._wiring.resolved) == len(self._problem.facts.bundles):
+        if not self._wiring.unresolved(self._problem.facts):
             return {}
         from .engine.diagnosis.unresolved import diagnose_all
 
@@ -302,12 +379,18 @@ def inventory_of(repository: Repository) -> Inventory:
 
 
 def bundles_named(repository: Repository, typed: str) -> list[str]:
-    facts, typed = repository._problem.facts, repository._spelt(typed)
+    facts, typed = repository._facts, repository._spelt(typed)
     if repository._selected and (name := typed.partition("@")[0]) not in facts.versions:
         available = repository._inventory.available.besides(())
         if any(each.name == name for each in available):
             raise WhywireError(f"{name} is in the repositories, but the selection does not need it")
     return find_bundles(facts, typed)
+
+
+def _changed_again(
+    again: Reopen, add: Paths, remove: list[str], pinned: WiringSource | None, replace: Paths, options: LoadOptions
+) -> Repository:
+    return again(options).what_if(add=add, remove=remove, pinned=pinned, replace=replace)
 
 
 def _with_imports_expanded(inventory: Inventory, engine: str) -> tuple[Inventory, Iterable[Bundle]]:

@@ -42,6 +42,8 @@ def select(
     check: bool = False,
     clean: bool = False,
     require_complete: bool = False,
+    target: StrPaths = (),
+    exclude: str | Iterable[str] = (),
 ) -> Selection:
     """A legal selection from `repo` from which no bundle can go, or why there is none. See docs/select.md.
 

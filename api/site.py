@@ -10,7 +10,7 @@ from .facts.errors import WhywireError
 from .facts.model import Notice
 from .facts.options import LoadOptions
 from .facts.p2.reading import read_sites
-from .repository import Repository, bundles_named
+from .repository import Reopen, Repository, bundles_named
 
 if TYPE_CHECKING:
     from .batch.report import ReportOptions
@@ -23,11 +23,9 @@ if TYPE_CHECKING:
 class SiteRepository(Repository):
     """Each unit stands for a bundle, and resolves if it can be installed alone. See docs/p2.md."""
 
-    _ignores_repo = False
-
-    def __init__(self, paths: list[str], options: LoadOptions) -> None:
+    def __init__(self, paths: list[str], options: LoadOptions, again: Reopen) -> None:
         question, inventory = read_sites(paths, options)
-        super().__init__(inventory, options)
+        super().__init__(inventory, options, again=again)
         self._site = Site(question, self._problem, options)
 
     def why(self, bundle: str, *, fixes: bool = True, timeout: float | None = None) -> "Explanation":
@@ -57,8 +55,8 @@ class SiteRepository(Repository):
         return self._site.diagnoses
 
     @cached_property
-    def _of_the_java(self) -> list[Notice]:
-        return []  # the site's own units stand for it, unless the user names one
+    def _of_the_environment(self) -> list[Notice]:
+        return []  # the site's own units stand for Java unless the user names one, and --repo gives further sites
 
     @cached_property
     def _knowledge(self) -> "Knowledge":

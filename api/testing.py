@@ -7,6 +7,7 @@ import os
 import warnings
 from collections import Counter
 from collections.abc import Iterable
+from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from textwrap import dedent
@@ -71,7 +72,7 @@ def assert_audit_passes(
     __tracebackhide__ = True
     check_fail_on(fail_on)
     with time_limit(timeout):
-        knowledge = knowledge_in(repository, read_facts(facts), require_complete)
+        knowledge = partial(knowledge_in, repository, read_facts(facts), require_complete)
         found = run_audit(
             knowledge, read_rules(rules), select, ignore, baseline, classes=classes, components=components
         )
@@ -101,7 +102,9 @@ def assert_check_finds(
     with time_limit(timeout), TemporaryDirectory() as folder:
         paths = [_as_path(each, Path(folder, f"{number}.MF")) for number, each in enumerate(each_path(manifests), 1)]
         knowledge = knowledge_in(load(paths, strict=True), read_facts(facts))
-        audit = Audit(run_audit(knowledge, documents, [each.id for each in checks]), "never", explain=True)
+        audit = Audit(
+            run_audit(lambda whole: knowledge, documents, [each.id for each in checks]), "never", explain=True
+        )
         missing = Counter([expected] if isinstance(expected, str) else list(expected))
         faults = []
         for each in audit.findings:

@@ -1,6 +1,7 @@
 """The benchmark's inputs and rows, each with its target. To add a row, add a line to ROWS."""
 
 import sys
+from functools import partial
 
 import logs
 import p2_sites
@@ -46,6 +47,8 @@ LOCAL_JARS = Input("local-jars", lambda _: jar("eclipse-osgi").parent)
 JDTLS = Input("jdtls", lambda to: plugins_of_wheel(corpus(_JDTLS_WHEEL), to), system=None)
 BROKEN_SDK = from_the_sdk("broken-sdk", without, "org.eclipse.equinox.preferences", bundle=JDT)
 TEN_SDKS = from_the_sdk("ten-sdks", renamed_copies, 10, bundle=f"c0.{JDT}")
+SDK_AND_NINE = from_the_sdk("sdk-and-nine", partial(renamed_copies, with_original=True), 10)
+ARCHI = Input("archi", lambda to: unpacked(corpus("workspaces/archi.tar.gz"), to) / "archi", system=None)
 SDK_RELEASES = from_the_sdk("three-sdk-releases", release_archive, 3)
 SLF4J = generated("slf4j", shapes.slf4j, 10, bundle="app1")
 SERVICE_LOADER = generated("service-loader", shapes.service_loader, 5, 50)
@@ -151,6 +154,10 @@ def planned_by_p2(*roots):
     return command
 
 
+def archi_on(name, target, *options):
+    return whywire(name, "--exclude", "*.nls", *options, "--target", lambda _: target.path, on=ARCHI)
+
+
 def select_unit(name, on):
     return whywire("select", f"unit:{name}.feature.group", "--repo", on=on)
 
@@ -188,6 +195,11 @@ ROWS = [
         planned_by_p2("org.eclipse.jdt.feature.group"),
         0.6,
         most=(5, 400),
+    ),
+    *(Row(f"target/{n}/ten-sdks", archi_on(n, SDK_AND_NINE), resolve(SDK_AND_NINE), 0.5) for n in ("resolve", "audit")),
+    *(
+        Row(f"target/{n}/p2", archi_on(n, TRAIN, "--java", 21), select_unit("org.eclipse.jdt", TRAIN), 2)
+        for n in ("resolve", "audit")
     ),
     Row("report/p2", whywire(*COMMANDS["report"], on=TRAIN), planned_by_p2(), 0.5),
     Row("growth/select/p2", select_unit("f356", LARGE_SITE), select_unit("f356", SMALL_SITE), 13),

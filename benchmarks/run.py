@@ -40,7 +40,7 @@ def outcome(row: Row, runs: int) -> tuple[str, list[str]]:
         str(baseline),
         " / ".join(counts) if counts != ["-", "-"] else "",
         f"{'under ' * (not baseline.finished)}{ratio:.2f}" if ours.finished else "",
-        f"{round(target, 1):g}" if target else "",
+        f"{round(target, 2):g}" if target else "",
         f"MISSED: {', '.join(misses)}" if misses else "met",
     ]
 

@@ -43,13 +43,13 @@ def _names(resources: list[Element]) -> set[str]:
     return names | {c.attrib["namespace"] for r in resources for c in r.iter(f"{{{NAMESPACE}}}capability")}
 
 
-def renamed_copies(index: Path, copies: int, target: Path) -> Path:
+def renamed_copies(index: Path, copies: int, target: Path, with_original: bool = False) -> Path:
     """Names that the system bundle has too are kept, so the copies are rivals for those, and are not unrelated."""
     system, others = _read(index)
     own = _names(others) - _names([system])
     identities = set(map(_identity, others)) - own  # named like a package of the framework
-    resources = [system]
-    for number in range(copies):
+    resources = [system, *others * with_original]
+    for number in range(copies - with_original):
         prefix = f"c{number}."
         for resource in map(copy.deepcopy, others):
             for element in resource.iter():

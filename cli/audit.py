@@ -2,6 +2,7 @@
 
 import argparse
 import os
+from functools import partial
 
 from .. import __version__
 from ..audit import check_ids, run_audit, with_own_checks
@@ -54,7 +55,7 @@ def run(args: argparse.Namespace, console: Console) -> int:
     rules = read_rule_files(args.rules or settings.rules or ())
     args.require_complete |= settings.require_complete
     tables = user_tables(args, settings.facts)
-    knowledge = knowledge_in(options.repository_or_kernel(args, console), tables)
+    knowledge = partial(knowledge_in, options.repository_or_kernel(args, console), tables, False)
     classes = args.classes or (settings.classes and not args.select)
     components = args.components or (settings.components and not args.select)
     try:

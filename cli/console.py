@@ -38,6 +38,7 @@ class Console:
         self._screen = Screen() if for_programs else screen_of(sys.stdout)
         self.marks = None if self._screen.plain else Marks(wraps=self._screen.width is not None)
         self._held: list[Notice] = []
+        self._noted: set[Notice] = set()
         self._concern: Concern | None = None
         self.on_a_terminal = not for_programs and bool(sys.stdout and sys.stdout.isatty())
         self.begun = ""  # the start of the answer, if that was printed before the rest was known
@@ -184,10 +185,11 @@ class Console:
         """Says the notes at once."""
         warnings = []
         for notice in notices:
-            if notice.kind == READ_AS:
-                self.say(f"note: {one_line(str(notice))}")
-            else:
+            if notice.kind != READ_AS:
                 warnings.append(notice)
+            elif notice not in self._noted:  # both sides of a diff may have it
+                self._noted.add(notice)
+                self.say(f"note: {one_line(str(notice))}")
         return warnings
 
     def progress(self, activity: str, done: int = 0, total: int = 0) -> None:

@@ -22,8 +22,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace, console: Console) -> int:
     if args.log == "-" and "-" in args.paths:
         raise WhywireError("standard input can be the log or the bundles, but not both")
-    if not args.paths and (args.added or args.without or args.pinned or args.repo):
-        raise WhywireError("--with, --without, --pinned and --repo need the paths of the installed bundles")
+    if not args.paths and (options.is_supposing(args) or args.repo or args.target):
+        raise WhywireError(
+            "--with, --without, --replace, --pinned, --repo and --target need the paths of the installed bundles"
+        )
     repository = options.supposed_repository(args, console) if args.paths else None
     hints = () if repository else args.hints
     report = explain_log(

@@ -7,6 +7,7 @@ from typing import Any
 from ..engine.datalog.evaluation import ENGINES
 from ..facts.errors import WhywireError
 from ..facts.options import LoadOptions
+from ..facts.stored.settings import OF_THE_TARGET, find_settings, read_settings
 from ..knowledge_base import KnowledgeBase
 from ..opening import open_repository
 from ..reports.english import listed
@@ -51,8 +52,15 @@ def add_common(parser: argparse.ArgumentParser, repo: bool = True, verdict: bool
     ]:
         group.add_argument(option, action="append", metavar=metavar, help=text)
     if repo:
+        text = "the platform that they run on, which is not judged: bundles, an installation, a site or a .target file"
+        group.add_argument("--target", action="append", metavar="PATH", help=text)
+        group.add_argument(
+            "--exclude", action="append", metavar="GLOB", help="do not read the paths that end like this"
+        )
         group.add_argument("--repo", action="append", metavar="PATH", help="bundles that are available, not installed")
-        group.add_argument("-D", dest="define", action=_Define, metavar="NAME=VALUE", help="set a property of a bndrun")
+        group.add_argument(
+            "-D", dest="define", action=_Define, metavar="NAME=VALUE", help="set a property, or map a site"
+        )
     group = parser.add_argument_group("common options")
     group.add_argument("--model", choices=MODELS, help="the meaning of uses; default: osgi")
     group.add_argument("--engine", choices=ENGINES, default="auto", help="what evaluates the rules; default: auto")
@@ -80,9 +88,19 @@ def add_hints(parser: argparse.ArgumentParser) -> None:
 
 def add_what_if(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("what if")
+    add_changes(group)
+    group.add_argument("--pinned", metavar="WIRING", help="extend this wiring, and change no wire in it")
+
+
+def add_changes(group: "argparse._ActionsContainer") -> None:
     group.add_argument("--with", dest="added", action="append", default=[], metavar="PATH", help="add these bundles")
     group.add_argument("--without", action="append", default=[], metavar="BUNDLE", help="take this bundle out")
-    group.add_argument("--pinned", metavar="WIRING", help="extend this wiring, and change no wire in it")
+    text = "add these bundles, and take out the other versions of their names"
+    group.add_argument("--replace", action="append", default=[], metavar="PATH", help=text)
+
+
+def is_supposing(args: argparse.Namespace) -> bool:
+    return bool(args.added or args.without or args.replace or vars(args).get("pinned"))
 
 
 def whole_number(text: str) -> int:
@@ -101,7 +119,13 @@ def _seconds(text: str) -> float:
 
 
 def loading(args: argparse.Namespace) -> LoadOptions:
-    return LoadOptions.among(vars(args))
+    """Every command takes the target from the settings, so that `why` explains what `audit` found."""
+    given = vars(args)
+    if "target" not in given:
+        return LoadOptions.among(given)
+    settings = read_settings(given["config"]) if given.get("config") else find_settings(mentioning=OF_THE_TARGET)
+    defaults = {name: getattr(settings, name) for name in OF_THE_TARGET if given[name] is None}
+    return LoadOptions.among(given | defaults | {"define": {**(settings.define or {}), **(args.define or {})} or None})
 
 
 def repository(args: argparse.Namespace, console: Console, paths: Sequence[str] | None = None) -> Repository:
@@ -118,11 +142,18 @@ def repository(args: argparse.Namespace, console: Console, paths: Sequence[str] 
 def supposed_repository(args: argparse.Namespace, console: Console) -> Repository:
     """The same, after the what-if options."""
     loaded = repository(args, console)
-    if not (args.added or args.without or args.pinned):
+    if is_supposing(args):
+        console.assumed.clear()
+    return supposed(loaded, args, console)
+
+
+def supposed(loaded: Repository, args: argparse.Namespace, console: Console) -> Repository:
+    if not is_supposing(args):
         return loaded
-    changed = loaded.what_if(add=args.added, remove=args.without, pinned=args.pinned)
+    pinned = vars(args).get("pinned")
+    changed = loaded.what_if(add=args.added, remove=args.without, pinned=pinned, replace=args.replace)
     console.hold(inventory_of(changed).notices[len(inventory_of(loaded).notices) :])
-    console.assumed = {assumed_line(inventory_of(changed).system_bundle): None}
+    console.assumed[assumed_line(inventory_of(changed).system_bundle)] = None
     return changed
 
 
@@ -130,6 +161,8 @@ def repository_or_kernel(args: argparse.Namespace, console: Console) -> Knowledg
     """What the paths describe, or the kernel of --state."""
     if args.state and vars(args).get("configurations"):
         raise WhywireError("--configurations goes with PATH; for a kernel, deploy them")
+    if args.state and (args.target or args.exclude):
+        raise WhywireError("--target and --exclude go with PATH, and not with a kernel's --state")
     if args.state:
         from .stored_kernel import stored_kernel
 

@@ -75,8 +75,8 @@ def _run_each(args: argparse.Namespace, console: Console, formats: tuple[str, ..
     from ..reports.batch.summary import FAILED, UNRESOLVED, crashes_in
     from ..reports.batch.summary import OUT_OF_TIME as TIMED_OUT
 
-    if args.state or args.added or args.without or args.pinned:
-        raise WhywireError("--each takes no --state, --with, --without or --pinned")
+    if args.state or options.is_supposing(args):
+        raise WhywireError("--each takes no --state, --with, --without, --replace or --pinned")
     if args.configurations:
         raise WhywireError("--each takes no --configurations; put each repository's beside its bundles")
     cluster = dask_executor(args.scheduler) if args.scheduler else nullcontext(args.jobs)

@@ -16,8 +16,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "roots",
         nargs="*",
         metavar="ROOT",
-        help="a bundle as name[@version], feature:NAME, unit:ID, or a .bndrun, .target or .product file. "
-        "Any other path is installed already",
+        help="a bundle as name[@version], feature:NAME, unit:ID, or a file: .bndrun, .target, .product, "
+        "category.xml or feature.xml. Any other path is installed already",
     )
     options.add_format(parser, "dot", "mermaid", "runbundles")
     parser.add_argument("--check", action="store_true", help="say whether a bndrun's -runbundles still resolve")

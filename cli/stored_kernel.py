@@ -12,8 +12,10 @@ from .console import Console
 
 def stored_kernel(args: argparse.Namespace, console: Console) -> Kernel:
     """The kernel of --state, to be asked about."""
-    if args.paths or args.added or args.without or args.pinned:
-        raise WhywireError("--state holds its own bundles, so it takes no PATH, --with, --without or --pinned")
+    if args.paths or args.added or args.without or args.replace or args.pinned:
+        raise WhywireError(
+            "--state holds its own bundles, so it takes no PATH, --with, --without, --replace or --pinned"
+        )
     if args.repo:
         raise WhywireError("--repo goes with PATH; for a kernel, give it to whywire deploy")
     kernel = Kernel(state=args.state, **kernel_options(args))

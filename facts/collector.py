@@ -13,6 +13,7 @@ from .formats import ARCHIVES, JARS, LOG, format_of, installation_format, is_can
 from .installations.model import READ_AS, Installation, SavedWiring
 from .io.archives import decompressed, open_archive
 from .io.decoding import Document, read_document
+from .io.exclusions import Exclusions
 from .io.files import File, canonical, named_file
 from .io.folders import expand, walk
 from .limits import limit, over_limit
@@ -22,6 +23,8 @@ from .manifests.jars import MANIFEST, bundle_from_file, bundle_from_jar, stand_i
 from .manifests.manifest import FRAMEWORKS
 from .model import Bundle, Notice, Requirement
 from .notices import NotABundle, Unsupported, left_out, unchecked
+from .p2.recognising import is_site
+from .projects import is_build_output
 
 if TYPE_CHECKING:
     from .fact_tables.reading import Stored
@@ -46,6 +49,11 @@ class Collector:
         self.environment = Environment()
         self.wires: WiringFile | SavedWiring | None = None
         self.asked = Environment()  # what the options say, on which the reading of an installation may depend
+        self.exclusions = Exclusions()
+        self.reads_sites = False  # whether a p2 site stands for its bundles
+        self.keeps_target = False  # whether the bundles that fact tables mark as a target's stay so
+        self._pattern = ""  # that is being read
+        self._outputs: list[str] = []  # the folders of build output that were passed over in it
         self._seen: set[tuple[str, str]] = set()  # the indexes and the sets of tables, each of which is read once
         self._visits = 0
 
@@ -53,18 +61,28 @@ class Collector:
         return is_candidate(path)
 
     def add(self, pattern: str) -> None:
-        paths, before, first, told = expand(pattern), self._count(), len(self.bundles), len(self.notices)
-        if paths == [pattern] and not os.path.isdir(pattern):
+        self._pattern, self._outputs = pattern, []
+        paths = [path for path in expand(pattern) if not self.exclusions.covers(path, pattern)]
+        if not paths:
+            return
+        before, first, told = self._count(), len(self.bundles), len(self.notices)
+        if self.reads_sites and all(map(is_site, paths)):
+            self._sites(paths)
+        elif paths == [pattern] and not os.path.isdir(pattern):
             file = named_file(pattern, "index_bytes")
             if not self._installation_file(file):
                 self._file(file, named=True)
         elif len(paths) > 1 or not self._installation_folder(paths[0]):
-            self._folder(walk(paths, self.wanted, self.notices.append, self.avoid), named=frozenset(paths))
+            self._folder(self._walk(paths), named=frozenset(paths))
         if self._count() == before and all(each.kind == "not-a-bundle" for each in self.notices[told:]):
             # A plain jar beside bundles is a library. A path that gives nothing else was named for its bundles.
             notice = next(iter(self.notices[told:]), left_out(NotABundle("holds no bundles"), Location(pattern)))
             remedy = "build it with its OSGi headers, or leave it out"
             self.notices[told : told + 1] = [notice._replace(unchecked=True, remedy=remedy)]
+        if self._outputs:
+            more = f", and {len(self._outputs) - 1:,} more such" * (len(self._outputs) > 1)
+            message = f"read as sources, without the build output in {self._outputs[0]}{more}"
+            self.notices.append(Notice(READ_AS, message, Location(pattern)))
         self.named += paths
         self.notices += run_modes(self.bundles[first:], paths)
 
@@ -72,6 +90,22 @@ class Collector:
         from .fact_tables.reading import read_table_frames
 
         self._keep(read_table_frames(frames, self.notices.append))
+
+    def _walk(self, roots: list[str]) -> Iterable[File]:
+        def skipped(path: str) -> bool:
+            if self.exclusions.covers(path, self._pattern):
+                return True
+            self._outputs += [path] * (is_output := is_build_output(path))
+            return is_output
+
+        return walk(roots, self.wanted, self.notices.append, self.avoid, skipped)
+
+    def _sites(self, paths: list[str]) -> None:
+        from .p2.unit_bundles import read_site_bundles
+
+        bundles, environment = read_site_bundles(paths, self.java, self.notices.append)
+        self.bundles += bundles
+        self.environment = environment.overridden_by(self.environment)
 
     def _installation_file(self, file: File) -> bool:
         """A fault in an installation's own records is an error, since no answer about it could be trusted."""
@@ -102,10 +136,10 @@ class Collector:
     def _install(self, found: Installation, location: Location) -> None:
         self.notices.append(Notice(READ_AS, f"read as {found.description}", location))
         first, self.java = len(self.bundles), found.environment.java or self.java
-        self._folder(walk(list(found.folders), self.wanted, self.notices.append, self.avoid))
+        self._folder(self._walk(list(found.folders)))
         if found.environment.system:  # the jars of frameworks that were not launched
             self.bundles[first:] = [each for each in self.bundles[first:] if each.name not in FRAMEWORKS]
-        self.bundles += found.bundles
+        self.bundles += [b for b in found.bundles if not self.exclusions.covers(b.location.file, self._pattern)]
         self.available += found.available
         if not self.environment.system:
             self.environment, self.wires = found.environment.overridden_by(self.environment), self.wires or found.wiring
@@ -114,6 +148,9 @@ class Collector:
             self.notices.append(unchecked("system", message, "ask about each installation by itself", location))
 
     def _keep(self, stored: "Stored") -> None:
+        if not self.keeps_target:
+            bundles = [each._replace(in_target=False) for each in stored.bundles]
+            stored = stored._replace(bundles=bundles, system=stored.system and stored.system._replace(in_target=False))
         self.bundles += stored.bundles
         self.libraries += stored.libraries
         self.stored_system = self.stored_system or stored.system
@@ -137,6 +174,8 @@ class Collector:
             path = file.location.path.replace("\\", "/")
             if file.name == "manifest.mf" and "/meta-inf/versions/" in f"/{path.lower()}":
                 continue  # a multi-release manifest, which is read with its bundle
+            if in_archive and self.exclusions.covers(path, self._pattern):
+                continue
             first_bundle, first_notice = len(self.bundles), len(self.notices)
             if file.name.endswith(ARCHIVES) and not in_archive and file.location.path not in named:
                 cause = "an archive in a folder is not opened; name it to read the bundles in it"

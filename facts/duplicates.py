@@ -2,11 +2,13 @@
 
 from collections.abc import Sequence
 
-from .model import BUNDLE, HOST, PACKAGE, Bundle
+from .model import BUNDLE, HOST, PACKAGE, Bundle, Notice
 from .notices import Notify, duplicate
+from .projects import is_any_build, is_source
 
 
 def without_duplicates(bundles: Sequence[Bundle], notify: Notify) -> list[Bundle]:
+    bundles = _without_builds(bundles, notify)
     first: dict[str, Bundle] = {}
     for bundle in bundles:
         if bundle.id not in first or _drawbacks(bundle) < _drawbacks(first[bundle.id]):
@@ -23,6 +25,20 @@ def without_duplicates(bundles: Sequence[Bundle], notify: Notify) -> list[Bundle
 def distinct(bundles: Sequence[Bundle], notify: Notify) -> list[Bundle]:
     """Repositories often hold a bundle twice, which is worth a notice only if the two differ."""
     return without_duplicates(bundles, lambda notice: notify(notice) if notice.unchecked else None)
+
+
+def _without_builds(bundles: Sequence[Bundle], notify: Notify) -> list[Bundle]:
+    """A project at 1.2.0.qualifier stands for every build of 1.2.0."""
+    sources = {(b.name, b.version[:3]): b for b in reversed(bundles) if is_any_build(b.version) and is_source(b)}
+    kept = []
+    for each in bundles:
+        source = sources.get((each.name, each.version[:3]))
+        if source and each.version != source.version:
+            message = f"{each.name} {each.version} is a build of the project in {source.location}, which is used"
+            notify(Notice("duplicate", message, each.location))
+        else:
+            kept.append(each)
+    return kept
 
 
 def _drawbacks(bundle: Bundle) -> tuple[bool, bool]:

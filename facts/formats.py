@@ -13,7 +13,7 @@ ARCHIVES = (".zip", ".kar", ".par", ".esa", ".tar", ".tgz", ".tar.gz", ".tar.bz2
 _XML = (".xml", ".xml.gz", ".xml.xz")
 _CANDIDATES = (*JARS, *ARCHIVES, *_XML, ".mf", ".libd", "bundles.csv", "capabilities.csv", "requirements.csv")
 
-P2 = "is p2 metadata, which is not read as bundles; name it alone, or with --repo for select unit:ID"
+P2 = "is p2 metadata, which is not read as bundles; name it alone, with --target, or with --repo for select"
 LOG = "is a log or an error message, not bundles; whywire log FILE [PATH...] explains the failures in it"
 _OTHER_XML = {
     "plan": "is a plan, which only whywire deploy reads",

@@ -19,6 +19,7 @@ from .errors import InputError, LimitError
 from .formats import may_be_kar
 from .installations.model import LISTED_FILE, READ_AS, SavedWiring
 from .io.decoding import Document
+from .io.exclusions import Exclusions
 from .io.files import StrPath, each_path, named_file
 from .io.folders import expand
 from .io.markup import NOT_WELL_FORMED
@@ -34,7 +35,7 @@ _CAUSES_SHOWN = 5
 class Inventory(NamedTuple):
     """A user's system, in whatever way it was described."""
 
-    installed: tuple[Bundle, ...]  # in the order read, without the system bundle
+    installed: tuple[Bundle, ...]  # in the order read, the target's last, without the system bundle
     available: Available
     roots: tuple[Requirement, ...]  # requirements that must hold
     environment: Environment
@@ -43,6 +44,7 @@ class Inventory(NamedTuple):
     notices: tuple[Notice, ...] = ()
     libraries: tuple[Document, ...] = ()  # the .libd files, as text
     configurations: ConfigurationSources = ConfigurationSources()
+    hidden: tuple[Bundle, ...] = ()  # the target's bundles whose names one of the user's has
 
     @property
     def bundles(self) -> tuple[Bundle, ...]:
@@ -61,6 +63,7 @@ def load_inventory(
     avoid: str | None = None,
     collector: Collector | None = None,
     judging: bool = False,
+    sites: bool = False,
     **overrides: Any,
 ) -> Inventory:
     """Reads files, folders, patterns, and fact tables given as DataFrames by the tables' names.
@@ -69,12 +72,15 @@ def load_inventory(
     or if there is no bundle at all. `avoid` is an output folder, which is skipped if it is inside an input folder.
     A caller's own `collector` gathers more than bundles, so it is then no error to find none.
     Malformed bundles alone are an error too, unless the caller is `judging` them.
+    With `sites`, a p2 site stands for its bundles.
     """
     options = (options or LoadOptions())._replace(**overrides)
     system, java = options.system, options.java
     # Nothing says which Java a given system bundle runs on, so multi-release jars are then read as their base.
     needs_bundles = collector is None
     collector = collector or Collector(java or (DEFAULT_JAVA if system is None else None), avoid=avoid)
+    collector.exclusions, collector.reads_sites = Exclusions(options.exclude), sites
+    collector.keeps_target = needs_bundles
     notices = collector.notices
     collector.asked = asked = environment_in(options, notices.append)
     repo = repo_paths(options)
@@ -114,13 +120,13 @@ def load_inventory(
     if options.strict and any(notice.skipped for notice in notices):
         raise _refusal("with --strict nothing may be left out", notices)
     places = [*repo, *collector.available]
-    read = partial(_read_available, places, os.getcwd(), collector.java, options.strict) if places else None
+    read = partial(_read_available, places, os.getcwd(), collector.java, options) if places else None
     framework = system_bundle(environment)
     if isinstance(wires, SavedWiring):
         wires = wires._replace(bundles=(framework, *wires.bundles[1:]))  # which has gained its alias
     return Inventory(
         tuple(installed),
-        Available(read),
+        Available(read, is_framework),
         tuple(collector.roots),
         environment,
         wires,
@@ -171,19 +177,22 @@ def repo_paths(options: LoadOptions) -> list[str]:
     return patterns
 
 
-def _read_available(paths: list[str], directory: str, java: int | None, strict: bool, notify: Notify) -> list[Bundle]:
-    found = read_repositories(paths, directory, java, strict, notify)
-    return [each for each in found if not (is_framework(each) or each.refused)]
+def _read_available(
+    paths: list[str], directory: str, java: int | None, options: LoadOptions, notify: Notify
+) -> list[Bundle]:
+    return [each for each in read_repositories(paths, directory, Collector(java), options, notify) if not each.refused]
 
 
-def read_repositories(paths: list[str], directory: str, java: int | None, strict: bool, notify: Notify) -> list[Bundle]:
+def read_repositories(
+    paths: list[str], directory: str, collector: Collector, options: LoadOptions, notify: Notify
+) -> list[Bundle]:
     """A repository often holds a bundle twice, which is no fault. `directory` is where relative paths start."""
-    collector = Collector(java)
+    collector.exclusions, collector.reads_sites = Exclusions(options.exclude), True
     for path in paths:
         collector.add(path if os.getcwd() == directory else os.path.join(directory, path))
     for path in list(collector.available):  # of an installation, all its jars are on offer
         collector.add(path)
-    if strict and any(notice.skipped for notice in collector.notices):
+    if options.strict and any(notice.skipped for notice in collector.notices):
         raise _refusal("with --strict nothing may be left out", collector.notices)
     for notice in collector.notices:
         notify(notice)

@@ -18,6 +18,7 @@ EFFECTIVE = "whywire.effective"  # by this capability the system bundle names fu
 # Nothing meets a requirement in these namespaces. It stands for an obstacle, which its `reason` directive names.
 REFUSED = "whywire.refused"  # a framework would not install the bundle
 HELD_BACK = "whywire.held-back"  # a selection cannot have the resource
+UNLISTED = "whywire.unlisted"  # the directive of a requirement that only what a product lists can meet
 SYSTEM_ALIAS = "system.bundle"
 BUNDLES, ROOTS = "bundle", "roots"  # kinds of resource. A selection may have others, such as "feature" and "unit"
 MALFORMED = "malformed-filter"  # a malformed filter is replaced by a test of this attribute, which nothing has
@@ -128,6 +129,7 @@ class Bundle(NamedTuple):
     headers: tuple[Header, ...] = ()  # the manifest's main section; an index has none
     scope: str = ""  # the application that it belongs to; empty for the global scope
     kind: str = BUNDLES
+    in_target: bool = False  # it is someone else's: it resolves with the user's bundles, and is not judged
 
     @property
     def id(self) -> str:

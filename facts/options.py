@@ -24,6 +24,8 @@ class LoadOptions(NamedTuple):
     clean: bool = False
     define: Mapping[str, str] | None = None  # properties for a bndrun
     require_complete: bool = False  # whether an answer is `ok` only if nothing is unchecked
+    target: StrPaths = ()
+    exclude: StrPaths = ()
 
     @classmethod
     def among(cls, arguments: Mapping[str, Any]) -> "LoadOptions":

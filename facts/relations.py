@@ -71,6 +71,11 @@ class BundleFacts(Mapping[str, Rows]):
         return versions
 
     @cached_property
+    def judged(self) -> dict[str, Bundle]:
+        """The bundles that answers are about: all but the target's."""
+        return {key: bundle for key, bundle in self.bundles.items() if not bundle.in_target}
+
+    @cached_property
     def _shared(self) -> dict[frozenset[object], tuple["BundleFacts", dict[str, str]]]:
         return {}
 
@@ -175,6 +180,7 @@ _BUILDERS: dict[str, Callable[[BundleFacts], Rows]] = {
     "bundle": lambda facts: [(key, each.name, each.version) for key, each in facts.bundles.items()],
     "system_bundle": lambda facts: [(facts.system,)],
     "singleton": lambda facts: [(key,) for key, each in facts.bundles.items() if each.singleton],
+    "in_target": lambda facts: [(key,) for key, each in facts.bundles.items() if each.in_target],
     "needs": lambda facts: _declared(facts.requirements),
     "optional": lambda facts: [(key,) for key, each in facts.requirements.items() if each.optional],
     "dynamic": _with_directive("resolution", "dynamic"),

@@ -72,6 +72,8 @@ def report_each(
     facts: Facts = None,
     exact: bool = False,
     require_complete: bool = False,
+    target: StrPaths = (),
+    exclude: str | Iterable[str] = (),
 ) -> Estate:
     """Write a report for each path, and one summary across them. `timeout` is for each. See docs/reports.md."""
     loading = LoadOptions.among(locals())

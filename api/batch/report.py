@@ -66,7 +66,8 @@ def repository_report(
     further = {"components": _components_table(components)}
     said += (
         Notice("broken-descriptor", fault.message, fault.location)
-        for _, fault in dict.fromkeys(components.catalogue.faults)
+        for key, fault in dict.fromkeys(components.catalogue.faults)
+        if key in problem.facts.judged
     )
     # Components are no part of its verdict, unless the audit checks them, which then says what it could not.
     said += unread(components.catalogue)
@@ -118,7 +119,7 @@ def _report(
     doubts: list[Notice] = []
     knowledge = with_tables(knowledge, options.tables or {}, doubts.append)
     findings = run_audit(
-        knowledge,
+        lambda whole: knowledge,
         list(options.rules),
         options.select,
         options.ignore,

@@ -105,7 +105,8 @@ def audit(knowledge: Knowledge, checks: list[Check], baseline: Iterable[Entry] =
     known = Counter(entry for entry in baseline if entry.check in goals)
     findings = []
     for check, scope in zip(checks, scopes, strict=True):
-        for entry, rows in _grouped(knowledge.bundles, check, scope, derivation.rows(scope.name(FINDING))):
+        judged = _judged(knowledge.bundles, check, derivation.rows(scope.name(FINDING)))
+        for entry, rows in _grouped(knowledge.bundles, check, scope, judged):
             findings.append(Finding(check, rows, entry, known[entry] <= 0, scope.name(FINDING)))
             known[entry] -= 1
     return Findings(checks, findings, (+known).total(), derivation, goals, without_facts)
@@ -113,6 +114,23 @@ def audit(knowledge: Knowledge, checks: list[Check], baseline: Iterable[Entry] =
 
 def fails(finding: Finding, fail_on: str) -> bool:
     return finding.new and fail_on != "never" and FAIL_ON.index(finding.check.severity) <= FAIL_ON.index(fail_on)
+
+
+def _judged(facts: BundleFacts, check: Check, rows: list[Row]) -> list[Row]:
+    """Without the findings about the target alone, unless the check itself speaks of the target.
+
+    A built-in finding is about the first bundle that it names. One of the user's may be about any.
+    """
+    if len(facts.judged) == len(facts.bundles) or "in_target" in check.program.needed_for([FINDING]):
+        return rows
+
+    def is_judged(row: Row) -> bool:
+        texts = map(str, row)
+        keys = [declarer(text) if text in facts.requirements or text in facts.capabilities else text for text in texts]
+        named = [key for key in keys if key in facts.bundles][: 1 if check.built_in else None]
+        return not named or any(key in facts.judged for key in named)
+
+    return list(filter(is_judged, rows))
 
 
 def _grouped(facts: BundleFacts, check: Check, scope: Scope, rows: list[Row]) -> list[tuple[Entry, list[Row]]]:

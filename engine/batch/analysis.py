@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Mapping
 from typing import NamedTuple
 
+from ...facts.relations import declarer
 from ..clock import check_time, progress
 from ..diagnosis.diagnosing import diagnose
 from ..diagnosis.dropped import dropped
@@ -31,12 +32,18 @@ class Analysis(NamedTuple):
 def details_of(problem: Problem, wiring: Wiring) -> Details:
     found = problem.derive("rival_export", "takes_rival_export", wiring=wiring, topics=["batch/exporters.dl"])
     importers = Counter(capability for _, capability in found["takes_rival_export"])
-    rivals = {capability: importers[capability] for _, _, capability in found["rival_export"]}
-    return Details(dropped(problem, wiring, *wiring.resolved), rivals, _waiting(problem, wiring))
+    facts, exports = problem.facts, [capability for _, _, capability in found["rival_export"]]
+    # Of a target's packages, only those that the user's bundles export or are wired to.
+    ends = [*((declarer(key), key) for key in exports), *found["takes_rival_export"]]
+    names = {facts.capabilities[key].name for bundle, key in ends if bundle in facts.judged}
+    rivals = {key: importers[key] for key in exports if facts.capabilities[key].name in names}
+    return Details(
+        dropped(problem, wiring, *(wiring.resolved & facts.judged.keys())), rivals, _waiting(problem, wiring)
+    )
 
 
 def _waiting(problem: Problem, wiring: Wiring) -> list[tuple[list[str], list[str]]]:
-    if len(wiring.resolved) == len(problem.facts.bundles):
+    if not wiring.unresolved(problem.facts):
         return []
     shared, _ = sharing_requirements(problem.of_the_unresolved(wiring))
     found = shared.derive("awaits", "awaited", wiring=Wiring(wiring.resolved), topics=["batch/waiting.dl"])

@@ -142,4 +142,5 @@ class Outcomes:
         return self._problem._replace(facts=BundleFacts([*self._problem.facts.bundles.values(), *self._providers]))
 
     def _in_order(self, keys: Iterable[str]) -> tuple[str, ...]:
-        return tuple(sorted(keys, key=self._order.__getitem__))
+        """Those that are judged."""
+        return tuple(sorted(self._problem.facts.judged.keys() & keys, key=self._order.__getitem__))

@@ -23,7 +23,7 @@ class Reason(NamedTuple):
 
 def first_reasons(problem: Problem, wiring: Wiring) -> dict[str, Reason]:
     facts = problem.facts
-    unresolved = [key for key in facts.bundles if key not in wiring.resolved]
+    unresolved = wiring.unresolved(facts)
     if not unresolved:
         return {}
     failing = problem.of_the_unresolved(wiring)
@@ -34,7 +34,7 @@ def first_reasons(problem: Problem, wiring: Wiring) -> dict[str, Reason]:
         requirement = facts.requirements[key]
         first = equal.setdefault((requirement.namespace, requirement.directives.get("filter")), key)
         reasons[bundle] = Reason("missing", key, count, *namesakes(first))
-    if len(reasons) < len(unresolved):
+    if any(key not in reasons for key in unresolved):
         for bundle, rival in lost_to_rivals(failing, wiring):
             reasons.setdefault(bundle, Reason("rival", rival))
         if problem.recorded:

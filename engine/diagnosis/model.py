@@ -81,6 +81,7 @@ class Named(NamedTuple):
     text: str
     location: Location
     installed: bool = False
+    into: str = ""  # the feature or product that should list it; `location` is then that one's
 
 
 class Edit(NamedTuple):
@@ -92,7 +93,7 @@ class Edit(NamedTuple):
     newcomer: Bundle | None = None
     supposed: bool = False  # whether it rests on a bundle, a release or a Java that is not known to exist
     cautions: tuple[str, ...] = ()  # what it risks, such as major for a step across a major version
-    note: str = ""  # which variant of its kind it is; for add the usual provider, and for merge the other bundle
+    note: str = ""  # which variant of its kind it is; or else the usual provider, the other bundle or a framework
     named: tuple[Named, ...] = ()  # if it changes what a selection is asked for: what is added, replaced or left out
 
 

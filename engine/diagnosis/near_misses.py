@@ -6,7 +6,17 @@ from difflib import SequenceMatcher
 from ...facts.environment.platforms import names_no_platform_here
 from ...facts.filter import Filter, escape
 from ...facts.manifests.slips import slip_in, unparsed
-from ...facts.model import BUNDLE, HOST, IDENTITY, PACKAGE, Capability, Requirement, narrowed, version_attribute
+from ...facts.model import (
+    BUNDLE,
+    HOST,
+    IDENTITY,
+    PACKAGE,
+    UNLISTED,
+    Capability,
+    Requirement,
+    narrowed,
+    version_attribute,
+)
 from ...facts.p2.feature_ids import as_feature
 from ...facts.relations import BundleFacts, declarer
 from ...facts.version import ANY_VERSION
@@ -42,7 +52,11 @@ def near_misses(facts: BundleFacts, key: str, bars: Relations) -> tuple[NearMiss
         else:
             term = next(term for term in failing if not is_version_term(requirement, term))
             found.append(NearMiss("attribute" if term.operator == "=" else "term", capability, str(term)))
-    return tuple(found) or tuple(_under_another_name(facts, key)) or tuple(_misspelt(facts, requirement))
+    return tuple(found) or under_a_like_name(facts, key)
+
+
+def under_a_like_name(facts: BundleFacts, key: str) -> tuple[NearMiss, ...]:
+    return tuple(_under_another_name(facts, key)) or tuple(_misspelt(facts, facts.requirements[key]))
 
 
 def rival_exporters(requirement: Requirement) -> list[str]:
@@ -67,7 +81,7 @@ def _barred(facts: BundleFacts, requirement: str, capability: str, bars: Relatio
         if (requirement, capability, attribute) in bars["unnamed_attribute"]:
             yield NearMiss("mandatory", capability, attribute)
     if (requirement, capability) in bars["hidden"]:
-        yield NearMiss("hidden", capability)
+        yield NearMiss("hidden", capability, UNLISTED * (UNLISTED in facts.requirements[requirement].directives))
     if (capability,) in bars["deferred"]:
         yield NearMiss("effective", capability)
     if (requirement, capability) in bars["outside_framework"]:

@@ -25,8 +25,8 @@ _ONLY_DOOMED = ("diagnosis/missing.dl", "diagnosis/only_doomed.dl")
 def diagnose_all(
     problem: Problem, wiring: Wiring, among: Iterable[str] | None = None, brief: bool = False
 ) -> dict[str, Diagnosis]:
-    """The causes of every bundle that is not resolved, without fixes. If `brief`, a rival is always cause enough."""
-    keys = [key for key in (problem.facts.bundles if among is None else among) if key not in wiring.resolved]
+    """The causes of every judged bundle that is unresolved, with no fixes. If `brief`, a rival is cause enough."""
+    keys = [key for key in (problem.facts.judged if among is None else among) if key not in wiring.resolved]
     if not keys:
         return {}
     if problem.recorded:

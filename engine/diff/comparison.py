@@ -1,18 +1,23 @@
 """What a change to a repository breaks and fixes. rules/diff/changes.dl says what counts as a change."""
 
 from collections.abc import Callable, Iterator, Mapping
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from ...facts.installations.model import WIRED_DYNAMICALLY
-from ...facts.model import PACKAGE, Bundle, Capability, Requirement
+from ...facts.model import PACKAGE, Bundle
 from ...facts.relations import BundleFacts, declarer
 from .. import rulebook
 from ..datalog.evaluation import evaluate
 from ..datalog.syntax import Row
 from ..diagnosis.model import Diagnosis
-from ..resolution.problem import Problem, Wiring
+from ..resolution.problem import Wiring
+from .causes import NewCauses, new_causes
+from .sides import Side, asked_name, offered_name
 
-_GOALS = ("newly_fails", "still_fails", "newly_resolves", "left", "took", "withdrawn", "still_exported")
+if TYPE_CHECKING:
+    from .links import BrokenLinks
+
+_GOALS = ("newly_fails", "still_fails", "newly_resolves", "left", "took", "withdrawn", "still_exported", "compared")
 # From the likeliest to be the same bundle.
 _LIKENESSES: tuple[Callable[[Bundle], object], ...] = (
     lambda bundle: bundle.version,
@@ -29,26 +34,27 @@ class Comparison(NamedTuple):
     altered: frozenset[str]  # new bundles of the same version as before, which ask for or offer something else
     failing: Mapping[str, Diagnosis]  # those that newly fail
     found: Mapping[str, set[Any]]  # the rows of the goals
-    same_sides: bool = False  # whether both sides are the very same files, read in the same way
+    further: NewCauses
+    links: "BrokenLinks | None"  # if class files were compared
 
 
-def compare(
-    old: Problem,
-    old_wiring: Wiring,
-    new: Problem,
-    new_wiring: Wiring,
-    explain: Callable[[list[str]], Mapping[str, Diagnosis]],
-) -> Comparison:
-    """`explain` gives the causes of bundles that are unresolved in `new`."""
-    pairs = dict(_counterparts(old.facts, new.facts))
-    facts = _side("old", old, old_wiring) | _side("new", new, new_wiring)
+def compare(old_side: Side, new_side: Side, classes: bool = False) -> Comparison:
+    old, new = old_side.problem.facts, new_side.problem.facts
+    pairs = dict(_counterparts(old, new))
+    facts = _side("old", old, old_side.wiring) | _side("new", new, new_side.wiring)
     facts["counterpart"] = list(pairs.items())
-    found: dict[str, set[Any]] = evaluate(rulebook.topics("diff/changes.dl"), facts, _GOALS, new.engine)
-    failing = explain([key for key in new.facts.bundles if (key,) in found["newly_fails"]])
-    same = (key for key, other in pairs.items() if key == other)
-    altered = frozenset(key for key in same if _declared(old.facts.bundles[key]) != _declared(new.facts.bundles[key]))
-    same_sides = old.facts.bundles == new.facts.bundles and (old.recorded, old.pinned) == (new.recorded, new.pinned)
-    return Comparison(old.facts, new.facts, pairs, altered, failing, found, same_sides)
+    found: dict[str, set[Any]] = evaluate(rulebook.topics("diff/changes.dl"), facts, _GOALS, new_side.problem.engine)
+    failing = new_side.explain([key for key in new.bundles if (key,) in found["newly_fails"]])
+    same = {key for key, other in pairs.items() if key == other}
+    altered = frozenset(key for key in same if _declared(old.bundles[key]) != _declared(new.bundles[key]))
+    still_failing = {key: earlier for earlier, key in found["still_fails"]}
+    further = new_causes(old_side, new_side, still_failing, altered | (new.bundles.keys() - same))
+    comparison = Comparison(old, new, pairs, altered, failing, found, further, None)
+    if not classes:
+        return comparison
+    from .links import broken_links
+
+    return comparison._replace(links=broken_links(old_side, new_side, pairs))
 
 
 def _counterparts(old: BundleFacts, new: BundleFacts) -> Iterator[tuple[str, str]]:
@@ -69,28 +75,17 @@ def _falling(facts: BundleFacts, name: str) -> list[Bundle]:
     return sorted(bundles, key=lambda bundle: bundle.version, reverse=True)
 
 
-def _side(side: str, problem: Problem, wiring: Wiring) -> dict[str, list[Row]]:
-    facts = problem.facts
+def _side(side: str, facts: BundleFacts, wiring: Wiring) -> dict[str, list[Row]]:
     ends = ((declarer(key), facts.capabilities[match], declarer(match)) for _, key, _, match in wiring.wires)
     exports = ((declarer(key), each) for key, each in facts.capabilities.items() if each.namespace == PACKAGE)
     asks = ((declarer(key), each) for key, each in facts.requirements.items() if not each.dynamic)
     return {
         f"{side}_bundle": [(key, "yes" if key in wiring.resolved else "no") for key in facts.bundles],
-        f"{side}_wire": [(bundle, each.namespace, _name(each), provider) for bundle, each, provider in ends],
-        f"{side}_asks": [(bundle, each.namespace, _asked_name(each)) for bundle, each in asks],
+        f"in_{side}_target": facts["in_target"],
+        f"{side}_wire": [(bundle, each.namespace, offered_name(each), provider) for bundle, each, provider in ends],
+        f"{side}_asks": [(bundle, each.namespace, asked_name(each)) for bundle, each in asks],
         f"{side}_export": [(bundle, each.name, str(each.version)) for bundle, each in exports],
     }
-
-
-def _name(capability: Capability) -> str:
-    """A service has no name, and goes by its interface."""
-    interfaces = capability.attributes.get("objectClass", "")
-    return capability.name or (",".join(map(str, interfaces)) if isinstance(interfaces, list) else str(interfaces))
-
-
-def _asked_name(requirement: Requirement) -> str:
-    terms = requirement.filter.terms() if requirement.filter and not requirement.name else ()
-    return next(("*".join(term.pieces) for term in terms if term.attribute == "objectClass"), requirement.name)
 
 
 def _declared(bundle: Bundle) -> tuple[set[object], set[object]]:

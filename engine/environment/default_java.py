@@ -32,8 +32,8 @@ def better_java(problem: Problem, wiring: Wiring, environment: Environment) -> l
         for change, javas in changes.items()
         if change.gained & lacking
     }
-    doomed = len(doomed_if(problem, (), ())) if helpful else 0
-    gains = {java: doomed - len(doomed_if(problem, *change)) for change, java in helpful.items()}
+    doomed = len(facts.judged.keys() & doomed_if(problem, (), ())) if helpful else 0
+    gains = {java: doomed - len(facts.judged.keys() & doomed_if(problem, *change)) for change, java in helpful.items()}
     if not gains or gains[best := max(gains, key=lambda java: (gains[java], -abs(java - now)))] <= 0:
         return []
     more = "1 more bundle" if gains[best] == 1 else f"{gains[best]:,} more bundles"

@@ -95,7 +95,7 @@ def other_platforms(problem: Problem) -> tuple[list[OtherPlatform], set[str]]:
     platforms = {str(key): str(platform) for key, platform in viable}
     bundles = [
         OtherPlatform(key, (key,) in found["other_platform"], platforms.get(key))
-        for key in problem.facts.bundles
+        for key in problem.facts.judged
         if (key,) in found["other_platform"] or (key,) in found["needs_other_platform"]
     ]
     return bundles, {key for _, key in found["foreign_requirement"]}

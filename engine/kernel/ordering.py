@@ -31,16 +31,17 @@ def in_order(nodes: Sequence[str], preferred: Pairs, required: Pairs) -> list[st
 
 
 def start_groups(problem: Problem, wiring: Wiring) -> list[Group]:
-    """The resolved bundles that can be started, by level and then in the order read."""
+    """The resolved bundles that can be started, by level and then in the order read. A target has started."""
     found = problem.derive("wired_dependency", "never_started", wiring=wiring, topics=["kernel/dependencies.dl"])
     nodes = [key for key in problem.facts.bundles if key in wiring.resolved and (key,) not in found["never_started"]]
     earlier = _earlier(nodes, found["wired_dependency"])
     levels: dict[str, int] = {}
     groups = []
     for cycle in _cycles(nodes, earlier):
-        level = 1 + max((levels.get(other, 0) for node in cycle for other in earlier[node]), default=0)
+        own = [node for node in cycle if node in problem.facts.judged]
+        level = bool(own) + max((levels.get(other, 0) for node in cycle for other in earlier[node]), default=0)
         levels |= dict.fromkeys(cycle, level)
-        groups.append(Group(level, cycle))
+        groups += [Group(level, own)] * bool(own)
     rank = {node: index for index, node in enumerate(nodes)}
     return sorted(groups, key=lambda group: (group.level, rank[group.members[0]]))
 

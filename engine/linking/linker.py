@@ -70,7 +70,7 @@ def program() -> Program:
 
 
 class Linker:
-    """`hosts` are the bundles whose code is checked, with their fragments; by default, all that are resolved."""
+    """`hosts` are the bundles whose code is checked, with their fragments; by default, all that are judged."""
 
     def __init__(
         self, classes: Classes, facts: BundleFacts, wiring: Wiring, hosts: Collection[str] | None = None
@@ -83,7 +83,9 @@ class Linker:
         for key, host in sorted(self._wired["in_space"], key=lambda row: (row[0] != row[1], position[row[0]])):
             self.spaces.setdefault(host, []).append(key)
         # What the framework itself refers to is on the class path of the program that starts it.
-        self.hosts = [key for key in self.spaces if key != facts.system and (hosts is None or key in hosts)]
+        if hosts is None:
+            hosts = {host for host, keys in self.spaces.items() if any(key in facts.judged for key in keys)}
+        self.hosts = [key for key in self.spaces if key != facts.system and key in hosts]
         self.paths: dict[str, ClassPath] = {}
 
     def open(self, hosts: Iterable[str]) -> None:

@@ -7,12 +7,15 @@ from typing import cast
 from ...facts.environment.platforms import COMMON_PLATFORMS, PLATFORM_FILTER
 from ...facts.errors import WhywireError
 from ...facts.loading import Inventory
+from ...facts.location import Location
 from ...facts.model import ENVIRONMENT, Requirement
-from ...facts.p2.model import PACKAGE_NAMESPACE, UNITS, Question, Root
+from ...facts.p2.feature_ids import FEATURE_SUFFIX
+from ...facts.p2.model import PACKAGE_NAMESPACE, UNITS, Question, Root, Unit
 from ...facts.p2.resources import Resources
 from ...facts.p2.slicing import applicable_roots, request_for
 from ...facts.relations import declarer, requirement_key
 from ...facts.selection.model import APPLICATION, COMMAND_LINE, Request
+from ...facts.target import with_target
 from ...facts.version import ANY_VERSION, exactly
 from ..diagnosis.model import Cause, Diagnosis, Edit, Named
 from ..resolution.budget import FEW
@@ -21,6 +24,7 @@ from ..selection.ecosystem import Change, Ecosystem, Failure, roots_in, to_leave
 from ..selection.pool import Pool
 from ..selection.selecting import Selected, selected_from
 from .conflicts import explained
+from .listing import to_list
 from .patches import attempt
 from .starting import planned_bundles
 
@@ -44,7 +48,11 @@ class P2(Ecosystem):
             raise WhywireError("these units cannot be installed, so there are no bundles to ask about; select says why")
         bundles = planned_bundles(self.question, selected, self.options)
         notices = (*self.request.inventory.notices, *bundles.inventory.notices, *bundles.caveat())
-        return bundles.inventory._replace(notices=notices), None
+        inventory = bundles.inventory._replace(notices=notices)
+        if self.options.target:
+            own = {unit.bundle.id for unit in self.question.sites.units.values() if unit.own and unit.bundle}
+            inventory = with_target(inventory, own)
+        return inventory, None
 
     def changes(self, pool: Pool, diagnosis: Diagnosis) -> Iterator[Iterable[Change]]:
         """Another environment, further or other roots, a further site, and last fewer roots."""
@@ -57,7 +65,10 @@ class P2(Ecosystem):
             yield (_in_environment("platform", name, question._replace(platform=name)) for name in others)
         if sum(map(_is_of_the_jdk, missing)) == len(causes):
             yield (_in_environment("java", str(java), question._replace(java=java)) for java in _LONG_TERM_JAVAS)
-        if undrawn := [cause for cause in causes if any(miss.kind == "hidden" for miss in cause.near_misses)]:
+        undrawn = [cause for cause in causes if any(miss.kind == "hidden" for miss in cause.near_misses)]
+        if undrawn and question.listed_only:
+            yield self._listing(pool, question.listed_only)
+        elif undrawn:
             sets = (tuple(dict.fromkeys(_to_add(question, c, scope) for c in undrawn)) for scope in (True, False))
             yield (_with_roots("install", question, (), added) for added in dict.fromkeys(sets))
         if respelt := _respelt(question, roots, causes):
@@ -75,6 +86,29 @@ class P2(Ecosystem):
             # Without the unit that was asked for, or without all that is installed, it would be another question.
             if {root.installed for root in roots if root not in dropped} == {root.installed for root in roots}:
                 yield [_with_roots("drop", question, dropped, ())]
+
+    def _listing(self, pool: Pool, product: Location) -> Iterator[Change]:
+        question = self.question
+        if isinstance(plan := self.select(request_for(question._replace(listed_only=None))), Selected):
+            added = to_list(question, pool, plan)
+            roots = [Root(unit.name, exactly(unit.version), product) for unit in added if unit.version]
+            named = tuple(
+                Named(
+                    _id(unit),
+                    home.location if home else product,
+                    into=f"the feature {_id(home)}" if home else "the product",
+                )
+                for unit, home in added.items()
+            )
+            yield (
+                Edit("install", APPLICATION, named=named),
+                request_for(question._replace(roots=(*question.roots, *roots))),
+            )
+
+
+def _id(unit: Unit) -> str:
+    """As a feature.xml or a .product file has it."""
+    return unit.name.removesuffix(FEATURE_SUFFIX)
 
 
 def _in_environment(kind: str, value: str, changed: Question) -> Change:

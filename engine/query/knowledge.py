@@ -11,6 +11,7 @@ from ...facts.relations import BundleFacts
 from .. import rulebook
 from ..datalog.program import Program
 from ..datalog.syntax import Relations, Row, Signature, Term, Variable
+from ..diagnosis.model import Diagnosis
 
 if TYPE_CHECKING:
     from ...facts.fact_tables.user_tables import UserTable
@@ -34,6 +35,7 @@ class Knowledge(NamedTuple):
     # By given predicate, what its rows leave out. That is asked only of those that an answer has read.
     gaps: Mapping[str, Callable[[], Iterable[Notice]]] = MappingProxyType({})
     require_complete: bool = False
+    diagnoses: Callable[[], Mapping[str, Diagnosis]] = dict  # behind the rows of `cause`
 
 
 class GivenTable(NamedTuple):

@@ -7,10 +7,9 @@ from itertools import chain
 from typing import TYPE_CHECKING, Any
 
 from ...facts.environment.platforms import excludes_platform
-from ...facts.model import PACKAGE, REFUSED, Notice
+from ...facts.model import PACKAGE, Notice
 from ...facts.notices import unchecked, warn
 from ...facts.query_relations import DETAILS
-from ...facts.relations import declarer
 from ..datalog.evaluation import evaluate
 from ..datalog.graph import cycles_bottom_up
 from ..datalog.lazy import LazyRelations
@@ -81,7 +80,7 @@ def knowledge_of(
         return unless_optimal(wiring().optimal)
 
     def of_the_wires() -> list[Notice]:
-        keys = [key for key in problem.facts.bundles if key not in wiring().resolved]
+        keys = wiring().unresolved(problem.facts)
         what = "rules that read the wiring cannot see the bundles that do not resolve"
         remedy = "make those resolve, or in a rule of your own use could_depend_on"
         return of_the_search() + [unchecked(UNRESOLVED, what, remedy, bundles=keys)] * bool(keys)
@@ -133,7 +132,7 @@ def knowledge_of(
     knowledge = Knowledge(
         program, public, ChainMap(*layers), problem.facts, problem.engine, ("audit",), grounds=grounds, gaps=gaps
     )
-    return knowledge
+    return knowledge._replace(diagnoses=diagnoses)
 
 
 def _keeping(notices: list[Notice]) -> Callable[[Notice], None]:
@@ -147,7 +146,7 @@ def _keeping(notices: list[Notice]) -> Callable[[Notice], None]:
 
 
 def _read_in_part(problem: Problem) -> list[Notice]:
-    keys = dict.fromkeys(declarer(key) for key, each in problem.facts.requirements.items() if each.namespace == REFUSED)
+    keys = [key for key, bundle in problem.facts.judged.items() if bundle.refused]
     what = "the malformed lines of some manifests were not read"
     return [unchecked("malformed", what, "correct them", bundles=keys)] if keys else []
 

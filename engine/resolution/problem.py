@@ -58,6 +58,10 @@ class Wiring(NamedTuple):
             requirers.setdefault(provider, []).append(space)
         return self.only(self.reach(facts, [facts.system, *reachable(changed, lambda key: requirers.get(key, ()))]))
 
+    def unresolved(self, facts: BundleFacts) -> list[str]:
+        """Of the bundles that are judged, in the order read."""
+        return [key for key in facts.judged if key not in self.resolved]
+
     def without(self, bundles: Collection[str]) -> "Wiring":
         return self.only(self.resolved.difference(bundles))
 

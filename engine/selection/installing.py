@@ -6,6 +6,7 @@ from ...facts.model import HELD_BACK, Bundle, Notice
 from ...facts.notices import unchecked
 from ...facts.relations import BundleFacts
 from ...facts.selection.model import APPLICATION, Request, is_greedy
+from ...facts.target import with_target
 from ..resolution.resolving import resolved
 from .pool import Pool
 from .selecting import Pools, Selected
@@ -28,7 +29,10 @@ def as_installed(request: Request, outcome: Selected | Pool, pools: Pools) -> tu
     taken = {each.id for each in resources}
     installed = (*resources, *(each for each in inventory.installed if each.id not in taken))
     notices = [*inventory.notices, *notices, *unexamined(request, selected)]
-    return inventory._replace(installed=installed, wires=None, notices=tuple(notices)), selected
+    inventory = inventory._replace(installed=installed, wires=None, notices=tuple(notices))
+    if request.of_the_target:
+        inventory = with_target(inventory, own={each.id for each in installed} - request.of_the_target)
+    return inventory, selected
 
 
 def _without_a_selection(pool: Pool, earlier: Pool | None) -> list[Bundle]:

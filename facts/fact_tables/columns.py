@@ -10,11 +10,12 @@ from ..notices import excerpt
 from ..parameters import quoted
 
 FORMAT_VERSION = 1
+TARGET = "target"  # this column is written only where there is one
 
 # The columns that each table must have, and those that it may.
 COLUMNS = {
     "format": (("format", "version"), ()),
-    "bundles": (("name", "version"), ("bundle", "system", "file", "line")),
+    "bundles": (("name", "version"), ("bundle", "system", "file", "line", TARGET)),
     "capabilities": (("bundle", "namespace"), ("name", "version", "uses", "attributes", "directives", "file", "line")),
     "requirements": (("bundle", "namespace"), ("name", "range", "resolution", "filter", "directives", "file", "line")),
     "headers": (("bundle", "header", "value"), ("line",)),

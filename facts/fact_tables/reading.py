@@ -14,7 +14,7 @@ from ..location import Location
 from ..model import IDENTITY, Bundle, Capability, Header, Requirement, version_attribute
 from ..notices import Notify, Unsupported, excerpt, left_out
 from ..version import parse_range, parse_version
-from .columns import COLUMNS, ESSENTIAL, FORMAT_VERSION, parse_parameters
+from .columns import COLUMNS, ESSENTIAL, FORMAT_VERSION, TARGET, parse_parameters
 from .spreadsheets import Row, rows_of_csv, rows_of_frame
 
 _YES, _NO = ("yes", "true", "1", "x"), ("", "no", "false", "0")
@@ -67,13 +67,12 @@ def _stored(tables: dict[str, list[Row]], notify: Notify) -> Stored:
     for row in tables["bundles"]:
         try:
             keys.add(key := row.text("bundle") or f"{row.text('name')}@{row.text('version')}")
-            if (marked := row.text("system").lower()) not in _YES + _NO:
-                raise InputError(f"expected yes or nothing under system, not {excerpt(marked)}")
-            bundles.append(bundle := _bundle(row, owned.get(key, {})))
+            is_system, in_target = _is_marked(row, "system"), _is_marked(row, TARGET)
+            bundles.append(bundle := _bundle(row, owned.get(key, {}))._replace(in_target=in_target))
         except InputError as error:
             notify(left_out(error, row.location))
             continue
-        if marked in _YES:
+        if is_system:
             systems.append(bundle)
         if len(systems) > 1:
             raise InputError("a second bundle is marked as the system bundle", row.location)
@@ -83,6 +82,12 @@ def _stored(tables: dict[str, list[Row]], notify: Notify) -> Stored:
             notify(left_out(InputError(message), next(iter(rows.values()))[0].location))
     libraries = [Document(row.text("text"), _origin(row)) for row in tables.get("libraries", [])]
     return Stored(bundles, systems[0] if systems else None, libraries)
+
+
+def _is_marked(row: Row, column: str) -> bool:
+    if (marked := row.text(column).lower()) not in _YES + _NO:
+        raise InputError(f"expected yes or nothing under {column}, not {excerpt(marked)}")
+    return marked in _YES
 
 
 def _bundle(row: Row, owned: dict[str, list[Row]]) -> Bundle:

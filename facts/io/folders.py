@@ -69,12 +69,16 @@ def _identity(path: str, status: os.stat_result) -> tuple[int, int] | str:
 
 
 def walk(
-    roots: list[str], wanted: Callable[[str], bool], notify: Notify, avoid: str | None = None
+    roots: list[str],
+    wanted: Callable[[str], bool],
+    notify: Notify,
+    avoid: str | None = None,
+    skipped: Callable[[str], bool] = lambda path: False,
 ) -> Iterator[DiskFile]:
     """The roots that are files, and the files below the others whose names are `wanted`.
 
     They come in the order of their paths' bytes. A file that several links lead to comes once. The folder `avoid` is
-    entered only if it is a root.
+    entered only if it is a root. Below the roots, a file or folder that is `skipped` is not looked at.
     """
     seen = set()
     if avoid and os.path.isdir(avoid) and canonical(avoid) not in map(canonical, roots):
@@ -89,7 +93,7 @@ def walk(
                     continue
                 seen.add(identity)
                 if stat.S_ISDIR(status.st_mode):
-                    pending += _children(path, wanted)
+                    pending += [child for child in _children(path, wanted) if not skipped(child)]
                     continue
             if not stat.S_ISREG(status.st_mode):
                 raise InputError("is a pipe or a device, not a file")

@@ -16,6 +16,7 @@ from ..notices import Notify, warn
 from ..version import Version
 from .class_path import ClassPath
 from .containers import Batches, Container, unreadable
+from .outputs import has_classes, outputs_of
 
 _ROOT = "."
 _MULTI_RELEASE = re.compile(rb"(?im)^Multi-Release: *true\s*$")
@@ -85,12 +86,19 @@ class Classes:
         batches = Batches()
         for location, tree in trees_at([at for at, entries in new.items() if entries], notify):
             read = reads[location]
+            try:
+                outputs = outputs_of(tree)
+            except InputError as error:
+                self._notify(unreadable(error.cause, error.location or location))
+                continue
             if location not in self._read:
-                read.complete = _is_built(tree)
+                read.complete = _is_compiled(tree, outputs, new[location]) if outputs else _is_built(tree)
             for entry in new[location]:
                 tick()
                 try:
-                    read.containers[entry] = container = self._container(tree, entry, read.room)
+                    output = outputs.get(entry)
+                    container = self._container(output or tree, _ROOT if output else entry, read.room)
+                    read.containers[entry] = container
                     if container:
                         read.room -= container.size
                         batches.add(container)
@@ -119,6 +127,14 @@ def _entries(bundle: Bundle) -> list[str]:
     headers = [header for header in bundle.headers if header.name.lower() == "bundle-classpath"]
     paths = [path for header in headers for clause in parse_clauses(header, bundle.location) for path in clause.paths]
     return list(dict.fromkeys(posixpath.normpath(path.lstrip("/")) for path in paths)) or [_ROOT]
+
+
+def _is_compiled(project: Tree, outputs: Mapping[str, Tree | None], entries: list[str]) -> bool:
+    """A build may also fetch jars into a project. A jar that was built may still have its build.properties."""
+    if not any(outputs.values()):
+        return _is_built(project) and (has_classes(project) or outputs.keys() <= project.entries.keys())
+    fetched = (entry for entry in entries if entry.endswith(".jar") and entry not in outputs)
+    return all(outputs.values()) and all(entry in project.entries for entry in fetched)
 
 
 def _is_built(tree: Tree) -> bool:

@@ -37,6 +37,10 @@ _NO_FILTER = ("", "(&(|)(|)(|))")  # early publishers wrote the second, and p2 m
 _REQUIREMENT_LISTS = ("requires", "hostRequirements", "metaRequirements", "lifeCycle")
 
 
+class NotASite(Unsupported):
+    """It has no metadata of p2's, and may hold bundles."""
+
+
 def read_metadata(file: File, notify: Notify) -> Metadata:
     text = decode(b"".join(_used_parts(file)), file.location, notify)
     return _Reader(Document(text, file.location)).read()
@@ -141,7 +145,7 @@ class _Reader:
         elif tag == "iuProperties":
             self._properties = found.unit_properties.setdefault((attributes["id"], attributes["version"]), {})
         elif tag == "resource" and depth == 2:
-            raise Unsupported("is an OSGi repository index, not p2 metadata")
+            raise NotASite("is an OSGi repository index, not p2 metadata")
 
     def _property(self, owner: str, attributes: dict[str, str]) -> None:
         name, value = attributes["name"], attributes["value"]

@@ -35,6 +35,7 @@ class Required(NamedTuple):
     conflict: bool
     filter: str = ""
     part: str = ""  # of a patch
+    included: bool = False  # a feature lists it. A site says so only by an exact version
 
 
 @dataclass(slots=True, eq=False)
@@ -47,6 +48,8 @@ class Unit:
     filter: str = ""
     provided: list[Provided] = field(default_factory=list)
     required: list[tuple[Required, int]] = field(default_factory=list)  # each with its line
+    bundle: Bundle | None = None  # the one that it was made from, if no site published it
+    own: bool = False  # it is the user's, and hides every other unit of its id
 
     @property
     def key(self) -> str:
@@ -127,3 +130,4 @@ class Question(NamedTuple):
     properties: Mapping[str, str]  # what filters test, besides the platform
     java: int | None = None  # in place of the sites' units for the JDK
     installed: frozenset[str] = frozenset()  # the keys of the units in the installation's profile
+    listed_only: Location | None = None  # a product that has only what it and its features list

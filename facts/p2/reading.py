@@ -2,35 +2,45 @@
 
 import os
 import re
+from typing import TYPE_CHECKING
 
 from ..environment.model import environment_in
 from ..environment.platforms import DEFAULT_PLATFORM
+from ..environment.profile import DEFAULT_JAVA
 from ..errors import InputError, WhywireError
+from ..formats import ARCHIVES
 from ..io.files import each_path
 from ..io.folders import expand
 from ..loading import Inventory
 from ..location import Location
-from ..model import Notice
+from ..model import ENVIRONMENT, Notice
 from ..notices import refuse_left_out, unchecked
 from ..options import LoadOptions
 from ..selection.model import COMMAND_LINE, Request, root_range
+from ..selection.roots import root_kind
 from ..version import ANY_VERSION, exactly
-from .model import UNITS, Question, Root, Sites
+from .metadata import NotASite
+from .model import UNITS, Metadata, Question, Root, Sites, Unit
 from .resources import Resources
 from .sites import SiteReader, is_remote, references_notice
 from .slicing import request_for, whole_site
+from .unit_bundles import java_among
 from .versions import version_of
+
+if TYPE_CHECKING:
+    from .definitions import Definition
 
 _PLATFORM = ("osgi.os", "osgi.ws", "osgi.arch")
 _DEFAULTS = {"org.eclipse.update.install.features": "true"}  # as in Eclipse's own downloads
 
 
 def read_units(typed: list[str], installed: list[str], options: LoadOptions) -> Request:
-    """Each root is unit:ID[/VERSION], a .target file or a .product file."""
+    """Each root is unit:ID[/VERSION], or a .target, .product, category.xml or feature.xml file."""
     notices: list[Notice] = []
     reader, roots = SiteReader(notices.append, options.strict), []
     repos = [path for each in each_path(options.repo) for path in _expanded(os.fspath(each))]
     platform, java, properties, there = None, None, _DEFAULTS, frozenset[str]()
+    listed_only = None
     if len(installed) > 1:
         raise WhywireError(
             f"{installed[0]} and {installed[1]} are both given as the installation; sites go with --repo"
@@ -49,25 +59,86 @@ def read_units(typed: list[str], installed: list[str], options: LoadOptions) -> 
         if each.startswith(f"{UNITS}:"):
             roots.append(_root(each))
             continue
-        from .definitions import read_definition
-
-        definition = read_definition(each, notices.append)
+        definition = _add_definition(reader, each, options, notices)
+        if not definition.roots:
+            raise InputError(
+                "names no unit in an InstallableUnit location; for its folders, give it as --target", Location(each)
+            )
         roots, platform = roots + definition.roots, platform or definition.platform
-        java = java or definition.java
-        for site, location in definition.sites:
-            if local := _local_copy(site, location, options, notices):
-                reader.add(local)
-            else:
-                reader.sites.not_followed.append(site)
+        java, listed_only = java or definition.java, listed_only or definition.listed_only
     for path in repos:
-        reader.add(path)
+        for unit in _add(reader, path, options, notices):
+            unit.own |= bool(options.target)
+    for path in (path for each in each_path(options.target) for path in _expanded(os.fspath(each))):
+        if root_kind(path) != UNITS:
+            _add(reader, path, options, notices)
+            continue
+        definition = _add_definition(reader, path, options, notices)
+        platform, java = platform or definition.platform, java or definition.java
+        what = "every unit of its sites is on offer, and not only those that its own units lead to"
+        notices.append(unchecked("p2-location", what, "select on the file by itself to see those", Location(path)))
     if not reader.sites.files:
         raise WhywireError("there is nothing to select from: give a local p2 site with --repo")
+    _hide(reader.sites, there, notices)
     question = _question(reader.sites, options, notices, platform, properties)
-    question = question._replace(installed=there, java=question.java or java)
+    question = question._replace(installed=there, listed_only=listed_only)
+    question = question._replace(java=question.java or java or _java_for(question))
     if options.strict:
         refuse_left_out(notices)
     return request_for(question._replace(roots=tuple(_highest(question, root) for root in roots)), notices)
+
+
+def _add(reader: SiteReader, path: str, options: LoadOptions, notices: list[Notice]) -> list[Unit]:
+    """What is no site is read as bundles and features, and their units are returned."""
+    refusal = NotASite("holds neither a p2 site nor bundles", Location(path))
+    if not path.lower().endswith((".mf", *(ending for ending in ARCHIVES if ending != ".zip"))):
+        try:
+            reader.add(path)
+            return []
+        except NotASite as error:
+            if error.location and error.location.file != path:  # it is about the child of a composite
+                raise
+            refusal = error
+    from .publishing import published
+
+    if not (metadata := published(path, options, notices.append)).units:
+        raise refusal
+    reader.sites.files.append(metadata)
+    return metadata.units
+
+
+def _add_definition(reader: SiteReader, path: str, options: LoadOptions, notices: list[Notice]) -> "Definition":
+    from .definitions import read_definition
+
+    definition = read_definition(path, notices.append, options.define)
+    for site, location in definition.sites:
+        if local := _local_copy(site, location, options, notices):
+            _add(reader, local, options, notices)
+        else:
+            reader.sites.not_followed.append(site)
+    for folder in definition.folders:
+        _add(reader, folder, options, notices)
+    return definition
+
+
+def _hide(sites: Sites, installed: frozenset[str], notices: list[Notice]) -> None:
+    """As in Tycho, a project takes the place of every other unit of its id."""
+    if own := [unit for each in sites.files for unit in each.units if unit.own]:
+        from .publishing import generated_sources
+
+        sites.files.append(Metadata(own[0].location, generated := generated_sources(own, notices.append)))
+        names = {unit.name for unit in (*own, *generated)}
+        for each in sites.files:
+            each.units = [unit for unit in each.units if unit.own or unit.name not in names or unit.key in installed]
+
+
+def _java_for(question: Question) -> int | None:
+    """A site has a unit for the JDK. Sources have none, and a product does not list one."""
+    sites = question.sites
+    if not (question.listed_only or any(unit.bundle for unit in sites.units.values())):
+        return None
+    jdks = (unit for some in sites.providers.get(ENVIRONMENT, {}).values() for unit in some)
+    return java_among(jdks) or DEFAULT_JAVA
 
 
 def read_sites(paths: list[str], options: LoadOptions) -> tuple[Question, Inventory]:

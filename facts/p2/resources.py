@@ -7,7 +7,7 @@ from ..environment.platforms import PLATFORM_FILTER, platform_capabilities
 from ..environment.profile import built_in_framework, on_java
 from ..filter import Attribute, Filter, escape, parse_filter
 from ..location import Location
-from ..model import ENVIRONMENT, IDENTITY, PACKAGE, Bundle, Capability, Notice, Requirement
+from ..model import ENVIRONMENT, IDENTITY, PACKAGE, UNLISTED, Bundle, Capability, Notice, Requirement
 from ..notices import Unsupported, excerpt, unchecked
 from ..selection.model import GREEDY
 from ..version import ANY_VERSION, ZERO, Version, VersionRange
@@ -59,6 +59,11 @@ def _is_exact(range_: VersionRange) -> bool:
     return range_.low == range_.high and range_.includes_low and range_.includes_high
 
 
+def is_included(required: Required) -> bool:
+    range_ = required.namespace == UNIT_NAMESPACE and not required.match and range_of(required.range)
+    return required.included or bool(range_ and _is_exact(range_))
+
+
 def _text(range_: VersionRange) -> str:
     if _is_exact(range_):
         return str(range_.low)
@@ -104,7 +109,7 @@ class Resources:
         self.notices: list[Notice] = []
         self._passes: dict[str, bool] = {"": True}
         self._made = question.sites.made.setdefault(
-            (question.platform, question.java, *question.properties.items()), {}
+            (question.platform, question.java, question.listed_only, *question.properties.items()), {}
         )
 
     def passes(self, text: str, location: Location) -> bool:
@@ -166,12 +171,16 @@ class Resources:
         for required, line in unit.required:
             location = Location(unit.location.file, line, unit.location.entry)
             passes = is_effective and self.passes(required.filter, location)
+            if is_unlisted := self._question.listed_only and not (is_included(required) or required.part):
+                required = required._replace(greedy=False)
             if asked := asked_by(required):
                 if (
                     key := (asked, required.optional, required.greedy, required.conflict, required.part, passes)
                 ) not in seen:
                     seen.add(key)
-                    yield Requirement(namespace_for(asked[0]), _directives(required, asked[1], passes), location)
+                    directives = _directives(required, asked[1], passes)
+                    directives = directives | {UNLISTED: "true"} if is_unlisted else directives
+                    yield Requirement(namespace_for(asked[0]), directives, location)
             elif passes and (required.greedy or required.conflict or not required.optional):
                 if required.namespace:
                     raise _unknown_format(unit, required.range, line)

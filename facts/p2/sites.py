@@ -14,7 +14,7 @@ from ..limits import limit, over_limit
 from ..location import Location
 from ..model import Notice
 from ..notices import Notify, Unsupported, left_out
-from .metadata import read_metadata
+from .metadata import NotASite, read_metadata
 from .model import Metadata, Sites
 from .recognising import FILES
 
@@ -43,7 +43,7 @@ def read_file(file: File, notify: Notify) -> Metadata:
     names = ("content.xml", "compositeContent.xml")
     with open_archive(file, names.__contains__) as archive:
         if not (member := next(filter(None, map(archive.find, names)), None)):
-            raise InputError("is not p2 metadata: it holds no content.xml or compositeContent.xml", file.location)
+            raise NotASite("is not p2 metadata: it holds no content.xml or compositeContent.xml", file.location)
         return read_metadata(member, notify)
 
 
@@ -67,7 +67,7 @@ class SiteReader:
             names = self._order(folder("p2.index"))
             if not (file := next(filter(None, map(folder, names)), None)):
                 older = ". A site.xml alone is not read: p2's publisher makes a site of it" * bool(folder("site.xml"))
-                raise InputError(f"is not a p2 site: it has none of {', '.join(names)}{older}", place)
+                raise NotASite(f"is not a p2 site: it has none of {', '.join(names)}{older}", place)
             self._file(file, place, depth)
 
     def _order(self, index: File | None) -> list[str]:

@@ -45,6 +45,7 @@ class Request(NamedTuple):
     listed: tuple[Listed, ...] | InputError = ()  # or why the list could not be read
     is_prerequisite: bool = False  # whether it has to have a selection before the request that was made
     replaceable: frozenset[str] = frozenset()  # bundles that are installed, and stay only if they are selected
+    of_the_target: frozenset[str] = frozenset()  # the installed bundles that other questions do not judge
     derived: frozenset[str] = frozenset()  # bundles whose manifests were worked out, not read
     caveats: tuple[str, ...] = ()  # what the answer must say if there is no selection
     unchecked: tuple[Notice, ...] = ()  # one that names resources counts only where one of them is selected

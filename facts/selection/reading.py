@@ -5,11 +5,13 @@ from collections.abc import Callable, Iterable
 
 from ..errors import InputError, WhywireError
 from ..installations.karaf import is_home
-from ..loading import repo_paths
+from ..io.files import each_path
+from ..loading import load_inventory, repo_paths
 from ..location import Location
 from ..model import Notice, Requirement
 from ..options import LoadOptions
 from ..p2.recognising import is_site
+from ..projects import is_source
 from .model import COMMAND_LINE, NO_ROOT, Request, identity_requirement, root_range
 from .repositories import inventory_with, resources_in
 from .roots import root_kind
@@ -23,7 +25,7 @@ def read_request(named: Iterable[str], options: LoadOptions) -> Request:
     by_kind: dict[str | None, list[str]] = {}
     for each in named:
         by_kind.setdefault(root_kind(each), []).append(each)
-    installed = by_kind.pop(None, [])
+    installed, target = by_kind.pop(None, []), [os.fspath(each) for each in each_path(options.target)]
     if "unit" in by_kind:  # beside units, a bare word that names a folder is the installation
         words = [each.removeprefix("bundle:") for each in by_kind.pop("bundle", [])]
         installed += filter(os.path.isdir, words)
@@ -34,12 +36,15 @@ def read_request(named: Iterable[str], options: LoadOptions) -> Request:
         first, second, *_ = (typed[0] for typed in by_kind.values())
         raise WhywireError(f"{first} and {second} are roots of different kinds; ask about each by itself")
     kind, roots = next(iter(by_kind.items()), (None, []))
-    if not (kind or bundles) and any(map(is_home, [*installed, *repo_paths(options)])):
+    if not (kind or bundles) and any(map(is_home, [*installed, *target, *repo_paths(options)])):
         kind = "feature"
-    if bundles and (kind == "unit" or any(map(is_site, repo_paths(options)))):
+    if bundles and (kind == "unit" or any(map(is_site, [*repo_paths(options), *target]))):
         name = bundles[0].name
         raise WhywireError(f"a p2 site has units: write unit:{name} for that unit")
-    request = _reader(kind)(roots, installed, options)
+    if target and kind != "unit":
+        request = _on_target(_reader(kind), roots, installed, target, options)
+    else:
+        request = _reader(kind)(roots, installed, options)
     inventory = request.inventory._replace(roots=(*request.inventory.roots, *bundles))
     if not inventory.roots and isinstance(request.listed, InputError):
         raise request.listed
@@ -48,6 +53,22 @@ def read_request(named: Iterable[str], options: LoadOptions) -> Request:
             raise InputError("has neither -runrequires nor -runbundles; name a bundle beside it", Location(roots[0]))
         raise WhywireError(NO_ROOT)
     return request._replace(inventory=inventory)
+
+
+def _on_target(
+    read: Reader, roots: list[str], installed: list[str], target: list[str], options: LoadOptions
+) -> Request:
+    """The target is installed already, except for what the user has installed or has the sources of."""
+    if odd := next(filter(root_kind, target), None):
+        raise WhywireError(f"{odd} can be the target only of units and of a product; name the target's bundles")
+    request = read(roots, [*installed, *target], options)
+    inventory = request.inventory
+    own = load_inventory(installed, options, repo=()).installed if installed else ()
+    hiding = {each.name for each in (*own, *filter(is_source, inventory.available.besides(())))}
+    theirs = frozenset(each.id for each in inventory.bundles).difference(each.id for each in own)
+    kept = tuple(each for each in inventory.installed if not (each.id in theirs and each.name in hiding))
+    visible = theirs.intersection(each.id for each in (inventory.system_bundle, *kept))
+    return request._replace(inventory=inventory._replace(installed=kept), of_the_target=visible)
 
 
 def _reader(kind: str | None) -> Reader:

@@ -19,7 +19,7 @@ _NAME = re.compile(r"[\w.-]+")
 
 def resources_in(paths: Iterable[str], options: LoadOptions, notices: list[Notice]) -> list[Bundle]:
     """In the order read, each once, frameworks included."""
-    found = read_repositories(list(paths), os.getcwd(), _java(options), options.strict, notices.append)
+    found = read_repositories(list(paths), os.getcwd(), Collector(_java(options)), options, notices.append)
     return [
         each._replace(requirements=tuple(map(_naming, each.requirements)))
         if any(r.attributes for r in each.requirements)

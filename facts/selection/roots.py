@@ -3,6 +3,8 @@
 import os
 from collections.abc import Iterable
 
+from ..io.markup import root_tag
+
 _PREFIXES = ("bundle", "feature", "unit")
 _DEFINITIONS = ("target", "product")
 _FILES = (
@@ -34,7 +36,18 @@ def root_kind(typed: object) -> str | None:
     ending = os.path.splitext(text)[1][1:].lower()
     if ending == "bndrun":
         return None if os.path.isdir(text) else ending
+    if os.path.basename(text) in ("category.xml", "feature.xml") and _is_of_eclipse(text):
+        return "unit"
     return "unit" if ending in _DEFINITIONS and os.path.isfile(text) else None  # a bundle's name may end so too
+
+
+def _is_of_eclipse(path: str) -> bool:
+    """Karaf's feature.xml has <features> as its root."""
+    try:
+        with open(path, "rb") as stream:
+            return root_tag(stream.read(1 << 16).decode(errors="replace"))[0] in ("site", "feature")
+    except OSError:
+        return False
 
 
 def as_roots(typed: Iterable[str | os.PathLike[str]]) -> list[str]:

@@ -38,13 +38,14 @@ def parse_wiring(data: Any, location: Location) -> WiringFile:
     check_format_version(data, FORMAT_VERSION, location)
     if not isinstance(data, Mapping) or not isinstance(data.get("wires"), list):
         raise InputError('is not a wiring: it has no list of "wires", as `resolve --format json` writes', location)
-    if not isinstance(data.get("bundles", []), list):
-        raise InputError('is not a wiring: "bundles" is not a list', location)
+    for key in ("bundles", "target_wires"):
+        if not isinstance(data.get(key, []), list):
+            raise InputError(f'is not a wiring: "{key}" is not a list', location)
     wires, states = [], {}
     for number, item in enumerate(data.get("bundles", []), 1):
         record = _Record(item, f"bundle {number}", location)
         states[record.bundle("name", "version")] = record.flag("resolved")
-    for number, item in enumerate(data["wires"], 1):
+    for number, item in enumerate([*data["wires"], *data.get("target_wires", [])], 1):
         record = _Record(item, f"wire {number}", location)
         requirer, provider = (
             record.bundle("requirer", "requirer_version"),

@@ -18,6 +18,7 @@ from .findings import Worded, worded
 _COLUMNS = ("check", "severity", "bundle", "subject", "message", "file", "line", "new")
 _ROLES = {"error": CAUSE, "warning": WARNING}
 _SAMPLE = 3
+_UNRESOLVED, _MOST_ONE_BY_ONE = "unresolved", 10
 
 
 class Audit(Result):
@@ -91,7 +92,7 @@ class Audit(Result):
 
     def _full_headline(self) -> str:
         entries, total = self._unchecked, how_many(self._facts)
-        if not (self.ok and (unseen := unchecked.bundles_in(entries) & self._facts.bundles.keys())):
+        if not (self.ok and (unseen := unchecked.bundles_in(entries) & self._facts.judged.keys())):
             return super()._full_headline()
         scope = f"{total - len(unseen):,} of {counted(total, self._noun)}"
         return f"The audit passes for {scope}; {unchecked.summary(entries, self._noun)}. It finds {self._counts()}"
@@ -106,7 +107,11 @@ class Audit(Result):
     def _text(self) -> str:
         all_new = all(each.finding.new for each in self.findings)
         summary = self._summary.select("check", "severity", "findings") if all_new else self._summary
-        parts = [self._headline(), summary.text(), *filter(None, map(self._section, self.checks))]
+        checks = self.checks
+        if self._root_causes:  # they are what to read first, and should fit on the screen
+            summary = summary._replace(rows=[row for row in summary.rows if row[2]])
+            checks = [check for check in checks if check.id in self._in_full or any(map(self.fails, self.of(check)))]
+        parts = [self._headline(), summary.text(), *filter(None, map(self._section, checks))]
         if gone := self._found.gone:
             parts.append(f"The baseline has {counted(gone, 'finding')} no longer found; --write-baseline renews it.")
         return "\n\n".join(parts)
@@ -116,10 +121,30 @@ class Audit(Result):
         if not new:
             return ""
         shown = new if self.fails(new[0]) or check.id in self._in_full else new[:_SAMPLE]
-        lines = [line for each in shown for line in self.described(each).split("\n")]
+        if check.id == _UNRESOLVED and self._root_causes:
+            causes = counted(len(self._root_causes.rows), "root cause")
+            lead = f"{len(new):,} {self._noun}s do not resolve, for {causes}. --select {check.id} lists each of them."
+            lines = [lead, *self._root_causes.text().split("\n")]
+        else:
+            lines = [line for each in shown for line in self.described(each).split("\n")]
         if check.description and (self.fails(new[0]) or check.id in self._in_full):
             lines += ["", *filled(" ".join(check.description.split()), 110).split("\n")]
         if len(shown) < len(new):
             lines.append(f"and {len(new) - len(shown):,} more: --select {check.id} lists them all")
         heading = mark(_ROLES.get(check.severity, HEADING), f"{check.severity}: {check.id}")
         return "\n".join([heading, *(f"  {line}".rstrip() for line in lines)])
+
+    @cached_property
+    def _root_causes(self) -> Table | None:
+        """In place of a long list of bundles that do not resolve for fewer reasons."""
+        found = (each for each in self.findings if each.finding.check.id == _UNRESOLVED and each.finding.check.built_in)
+        keys = [each.bundle or "" for each in found if self.fails(each)]
+        if len(keys) <= _MOST_ONE_BY_ONE or self._explain or _UNRESOLVED in self._in_full:
+            return None
+        from ..batch.rows import blocked_by_root_cause
+
+        known = self._found.derivation.knowledge.diagnoses()
+        if not all(key in known for key in keys):  # as in a kernel
+            return None
+        table = blocked_by_root_cause(self._facts, {key: known[key] for key in keys})
+        return table if len(table.rows) < len(keys) else None

@@ -30,8 +30,10 @@ class PageDetails:
     def data(self) -> dict[str, Any]:
         why = [self._why(diagnosis) for diagnosis in self._analysis.diagnoses.values()]
         causes = [self._cause(cause) for _, cause in self._causes.values()]
-        number = {key: index for index, key in enumerate(self._facts.bundles)}
-        waiting = [[[number[key] for key in keys] for keys in group] for group in self._analysis.details.waiting]
+        number = {key: index for index, key in enumerate(self._facts.judged)}
+        waiting = [
+            [[number[k] for k in keys if k in number] for keys in group] for group in self._analysis.details.waiting
+        ]
         steps = Table(("what", "whom", "place", "provider"), list(map(self._step, self._steps)))
         return {"why": why, "causes": causes, "steps": packed(steps), "waiting": waiting}
 

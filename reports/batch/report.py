@@ -109,8 +109,8 @@ class Report(Result):
     def _summary(self) -> dict[str, int]:
         ranking = self._analysis.ranking
         return {
-            "bundles": len(self._analysis.problem.facts.bundles),
-            "resolved": len(self._analysis.wiring.resolved),
+            "bundles": len(self._analysis.problem.facts.judged),
+            "resolved": len(self._analysis.problem.facts.judged.keys() & self._analysis.wiring.resolved),
             "unresolved": len(self._analysis.diagnoses),
             "other_platforms": len(ranking.elsewhere),
             "root_causes": len(ranking.ranked),

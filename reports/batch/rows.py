@@ -1,10 +1,10 @@
 """The analysis of a repository as tables. docs/reports.md describes their columns."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 from ...engine.batch.analysis import Analysis
-from ...engine.batch.root_causes import RootCause
-from ...engine.diagnosis.model import Cause, Edit
+from ...engine.batch.root_causes import RootCause, root_causes
+from ...engine.diagnosis.model import Cause, Diagnosis, Edit
 from ...facts.model import IDENTITY, Requirement
 from ...facts.relations import BundleFacts, declarer
 from ..diagnosis.causes import (
@@ -78,6 +78,19 @@ def root_in_words(facts: BundleFacts, root: RootCause) -> tuple[str, str, str, s
     if root.outdated:
         remedy = f"Remove the outdated {'versions' if len(root.blocked) > 1 else 'version'} of {about}"
     return kind, about, cause_sentence(facts, first) + more, _remedy_sentence(facts, root.remedy) or remedy
+
+
+def blocked_by_root_cause(facts: BundleFacts, diagnoses: Mapping[str, Diagnosis]) -> Table:
+    """For people: each cause once, with a bundle in which it lies. Those that block the most come first."""
+    roots = sorted(root_causes(facts, diagnoses), key=lambda root: -len(root.blocked))
+    rows = [(len(each.blocked), _seen_in(facts, each), root_in_words(facts, each)[2]) for each in roots]
+    return Table(("blocks", "in", "cause"), rows)
+
+
+def _seen_in(facts: BundleFacts, root: RootCause) -> str:
+    keys = sorted(dict.fromkeys(cause.bundle for cause in root.causes), key=lambda key: key not in facts.judged)
+    first = facts.bundles[keys[0]]
+    return first.name + " (target)" * first.in_target + f" and {len(keys) - 1:,} more" * (len(keys) > 1)
 
 
 def _site_remedy(wanted: Requirement, present: Sequence[str]) -> str:

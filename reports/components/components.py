@@ -43,6 +43,10 @@ class Components(Result):
         self._keys = sorted(self._catalogue.components, key=self._rank)
         if component is not None:
             self._choose(component)
+        else:
+            judged = self._catalogue.facts.judged
+            self._keys = [key for key in self._keys if self._catalogue.components[key].bundle in judged]
+            self._faults = [(key, fault) for key, fault in self._faults if key in judged]
 
     def _rank(self, key: str) -> tuple[bool, bool, int, int]:
         state, root = self._states[key], self._judgement.roots.get(key, key)
@@ -226,7 +230,8 @@ class Components(Result):
         for key, root in roots.items():
             waiting.setdefault(root, []).extend([self._words.name(key)] * (key != root))
         parts = []
-        for key in self._keys:
+        # A root cause in the target is told where one of the user's components waits for it.
+        for key in dict.fromkeys(each for own in self._keys for each in (roots.get(own, own), own)):
             if roots.get(key) == key and (waiting[key] or self._states[key] in (UNSATISFIED, UNCERTAIN)):
                 blocks = [f"  Waiting for it: {one_line(listed(waiting[key]))}"] * bool(waiting[key])
                 parts.append("\n".join([*self._block(key), *blocks]))

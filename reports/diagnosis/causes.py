@@ -10,7 +10,18 @@ from ...facts.environment.platforms import PLATFORM_NAMESPACES, excludes_platfor
 from ...facts.installations.model import LISTED_FILE
 from ...facts.location import Location
 from ...facts.manifests.slips import slip_in, unparsed
-from ...facts.model import BUNDLE, ENVIRONMENT, HELD_BACK, HOST, IDENTITY, NATIVE, PACKAGE, REFUSED, Requirement
+from ...facts.model import (
+    BUNDLE,
+    ENVIRONMENT,
+    HELD_BACK,
+    HOST,
+    IDENTITY,
+    NATIVE,
+    PACKAGE,
+    REFUSED,
+    UNLISTED,
+    Requirement,
+)
 from ...facts.relations import BundleFacts, declarer
 from ...facts.version import ZERO
 from ..english import label, listed
@@ -233,7 +244,9 @@ def near_miss_sentence(facts: BundleFacts, miss: NearMiss) -> str:
     actual = ",".join(map(str, value)) if isinstance(value, list) else value
     scope = facts.bundles[owner].scope
     unseen = ", but out of sight"
-    if facts.bundles[owner].kind == "unit":
+    if miss.detail == UNLISTED:
+        unseen = ", but neither the product nor any of its features lists it"
+    elif facts.bundles[owner].kind == "unit":
         unseen = ", but the requirement is not greedy and nothing else brings it in"
     is_unversioned = capability.namespace == PACKAGE and capability.version == ZERO
     outside = ", that is, with no version" if is_unversioned else ", outside the range"

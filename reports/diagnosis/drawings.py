@@ -32,7 +32,7 @@ def _draw_wires(graph: Graph, facts: BundleFacts, wires: Iterable[Wire], group: 
 
 def resolution_graph(facts: BundleFacts, resolved: frozenset[str], wires: Iterable[Wire]) -> Graph:
     graph = Graph()
-    for key in facts.bundles:
+    for key in facts.judged:
         if key not in resolved:
             graph.node(key, label(key), "does not resolve", style="fault")
         elif key != facts.system:

@@ -40,6 +40,7 @@ _CAUTIONS = {
     "split": "If the package is split between those bundles, a part of it is then out of reach.",
     "java": "It still needs a Java that can read its class files.",
     "removal": "Whatever that bundle does is lost.",
+    "target": "This changes the target, which is not among your own bundles.",
 }
 _FAULTS = {
     "missing-class": "which would not be found",
@@ -84,6 +85,8 @@ def _upgrade_sentence(facts: BundleFacts, edit: Edit, about: Sequence[Requiremen
     who = "the framework" if edit.bundle == facts.system else label(edit.bundle)
     if edit.newcomer:
         return f"Upgrade {who} to {edit.newcomer.version}"
+    if edit.bundle == facts.system and edit.note:
+        return f"Run on the framework {label(edit.note)}, which is in --repo"
     if edit.note == "user":
         names = listed([each.name for each in about])
         return f"Upgrade {who} to a release that is built for {names} {about[0].range.low.major}.x"
@@ -193,18 +196,18 @@ def rejection_reason(fix: Fix) -> str:
         return f"{listed([label(key) for key in fix.breaks])} would no longer resolve"
     first = min(fix.broken, key=lambda each: (each.kind != "missing-member", not each.providers))
     more = len({each.target for each in fix.broken}) - 1
-    return _linkage_sentence(first) + f"; {counted(more, 'more reference')} would fail too" * (more > 0)
+    return linkage_sentence(first) + f"; {counted(more, 'more reference')} would fail too" * (more > 0)
 
 
-def _linkage_sentence(error: "LinkageError") -> str:
-    where = listed([label(key) for key in error.providers]) or "the class that it would get"
-    fault = (
-        f"which is not in {where}"
-        if error.kind == "missing-class" and error.providers
-        else _FAULTS[error.kind].format(where)
-    )
+def linkage_sentence(error: "LinkageError") -> str:
     caller = error.caller + f".{error.method.partition('(')[0]}" * bool(error.method)
-    return f"{caller} in {label(error.bundle)} uses {error.target}, {fault}"
+    return f"{caller} in {label(error.bundle)} uses {error.target}, {linkage_fault(error)}"
+
+
+def linkage_fault(error: "LinkageError") -> str:
+    where = listed([label(key) for key in error.providers]) or "the class that it would get"
+    is_lacking = error.kind == "missing-class" and error.providers
+    return f"which is not in {where}" if is_lacking else _FAULTS[error.kind].format(where)
 
 
 def edit_record(facts: BundleFacts, edit: Edit) -> dict[str, Any]:

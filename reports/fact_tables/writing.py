@@ -4,7 +4,7 @@ import csv
 import io
 from collections.abc import Iterator
 
-from ...facts.fact_tables.columns import COLUMNS, FORMAT_VERSION, parameters_text
+from ...facts.fact_tables.columns import COLUMNS, FORMAT_VERSION, TARGET, parameters_text
 from ...facts.fact_tables.spreadsheets import to_cell
 from ...facts.filter import Filter, joined, parse_filter
 from ...facts.identity import identity_attributes
@@ -37,6 +37,7 @@ def fact_files(inventory: Inventory) -> Iterator[tuple[str, str]]:
     """The name and the text of each table's file."""
     for table, rows in _tables(inventory).items():
         columns = sorted((*COLUMNS[table][0], *COLUMNS[table][1]), key=lambda column: column != "bundle")
+        columns = [column for column in columns if column != TARGET or any(row[TARGET] for row in rows)]
         written = io.StringIO()
         # A spreadsheet that splits at semicolons would start a cell, and perhaps a formula, inside an unquoted one.
         writer = csv.writer(written, lineterminator="\n", quoting=csv.QUOTE_ALL)
@@ -65,7 +66,7 @@ def _tables(inventory: Inventory) -> dict[str, list[Cells]]:
 
 def _bundle(bundle: Bundle, system: bool) -> Cells:
     cells = {"bundle": bundle.id, "name": bundle.name, "version": str(bundle.version)}
-    return cells | {"system": "yes" if system else ""} | _origin(bundle.location)
+    return cells | {"system": "yes" * system, TARGET: "yes" * bundle.in_target} | _origin(bundle.location)
 
 
 def _capability(bundle: Bundle, capability: Capability, system: bool) -> Cells:

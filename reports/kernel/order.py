@@ -18,9 +18,9 @@ class StartOrder(Result):
     """Each resolved bundle after those that it is wired to. Fragments and the system bundle are never started."""
 
     def __init__(self, problem: Problem, wiring: Wiring) -> None:
-        self._bundles = problem.facts.bundles
+        self._bundles = problem.facts.judged
         self._groups = start_groups(problem, wiring)
-        self._unresolved = [key for key in self._bundles if key not in wiring.resolved]
+        self._unresolved = wiring.unresolved(problem.facts)
 
     @property
     def _passes(self) -> bool:

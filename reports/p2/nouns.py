@@ -13,5 +13,5 @@ def noun_for(facts: BundleFacts) -> str:
 
 
 def how_many(facts: BundleFacts) -> int:
-    """The system bundle is a bundle, but what stands for it beside a site is no unit."""
-    return len(facts.bundles) - is_of_a_site(facts)
+    """The system bundle is a bundle, but what stands for it beside a site is no unit. A target is not counted."""
+    return len(facts.judged) - is_of_a_site(facts)

@@ -39,6 +39,8 @@ class Refusal(NoSelection):
         return lines
 
     def _source(self, change: Edit) -> str:
+        if any(each.into for each in change.named):
+            return super()._source(change)
         return "(supposed: not among the inputs)" * change.supposed
 
     def _sentence(self, change: Edit) -> str:
@@ -47,6 +49,10 @@ class Refusal(NoSelection):
             return f"Install it for --{change.kind} {change.note}"
         if change.kind == "add-site":
             return f"Add a site that provides {listed(every)}"
+        if homes := list(dict.fromkeys(each.into for each in change.named if each.into)):
+            groups = ([each.text for each in change.named if each.into == home] for home in homes)
+            steps = [f"{listed(names, len(names))} to {home}" for names, home in zip(groups, homes, strict=True)]
+            return f"Add {'; add '.join(steps)}"
         if change.kind == "install":
             return f"Install {listed(every, len(every))} with it"
         if change.kind == "respell":

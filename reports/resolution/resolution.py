@@ -77,7 +77,7 @@ class Resolution(Result, Drawable):
     @property
     def _passes(self) -> bool:
         """Whether every bundle resolves."""
-        return len(self._wiring.resolved) == len(self._problem.facts.bundles)
+        return not self._wiring.unresolved(self._problem.facts)
 
     @property
     def optimal(self) -> bool:
@@ -93,8 +93,8 @@ class Resolution(Result, Drawable):
         return self._wires_table.frame()
 
     def _data(self) -> dict[str, Any]:
-        """A wiring file."""
-        return {
+        """A wiring file. One that has a target also lists its part, without which it could not be checked."""
+        data = {
             "format_version": FORMAT_VERSION,
             "system": self._system,
             "model": self._problem.model,
@@ -103,10 +103,25 @@ class Resolution(Result, Drawable):
             "bundles": self._bundles_table.records(),
             "wires": self._wires_table.records(),
         }
+        return (
+            data
+            if len(self._problem.facts.judged) == len(self._problem.facts.bundles)
+            else data | self._of_the_target()
+        )
+
+    def _of_the_target(self) -> dict[str, Any]:
+        facts = self._problem.facts
+        used = self._wiring.reach(facts, [facts.system, *facts.judged])
+        wires = self._wiring.only(used).wires.difference(self._own_wires)
+        return {"target_wires": wires_table(facts, wires).records()}
+
+    @cached_property
+    def _own_wires(self) -> list[Wire]:
+        return [wire for wire in self._wiring.wires if declarer(wire[1]) in self._problem.facts.judged]
 
     @cached_property
     def _wires_table(self) -> Table:
-        return wires_table(self._problem.facts, self._wiring.wires)
+        return wires_table(self._problem.facts, self._own_wires)
 
     @cached_property
     def _bundles_table(self) -> Table:
@@ -123,7 +138,7 @@ class Resolution(Result, Drawable):
                 self._reason(key, reasons[key]) if key in reasons else None,
                 bundle.location.path,
             )
-            for key, bundle in facts.bundles.items()
+            for key, bundle in facts.judged.items()
         ]
         return Table(("bundle", "name", "version", "resolved", "wires", "reason", "file"), rows)
 
@@ -152,7 +167,7 @@ class Resolution(Result, Drawable):
     def _graph(self) -> Graph:
         from ..diagnosis.drawings import resolution_graph
 
-        return resolution_graph(self._problem.facts, self._wiring.resolved, self._wiring.wires)
+        return resolution_graph(self._problem.facts, self._wiring.resolved, self._own_wires)
 
     def _main_table(self) -> Table:
         return self._bundles_table
@@ -160,8 +175,8 @@ class Resolution(Result, Drawable):
     def _headline(self) -> str:
         if is_of_a_site(facts := self._problem.facts):
             return f"{len(self._wiring.resolved) - 1:,} of {counted(how_many(facts), 'unit')} can be installed."
-        total = counted(len(self._problem.facts.bundles), "bundle")
-        return f"{len(self._wiring.resolved):,} of {total} resolve, with {counted(len(self._wiring.wires), 'wire')}."
+        resolved, total = len(facts.judged.keys() & self._wiring.resolved), counted(len(facts.judged), "bundle")
+        return f"{resolved:,} of {total} resolve, with {counted(len(self._own_wires), 'wire')}."
 
     def _text(self) -> str:
         shown = self._bundles_table.select(

@@ -55,6 +55,7 @@ const about = (name, id) => rowsOf(name).filter((row) => row.bundle === id);
 const namesakes = memo(() => groupBy(rowsOf("bundles"), (bundle) => bundle.name));
 
 function neighbour(id, unmet) {
+  if (!bundleOf(id)) return { text: id.replace(/@[^@]*$/, ""), unmet }; // it is the target's, and has no page
   const { name, version } = bundleOf(id);
   const ambiguous = namesakes().get(name).length > 1;
   return { text: `${unmet ? "✕ " : ""}${name}${ambiguous ? ` ${version}` : ""}`, href: address({ bundle: id }), unmet };

@@ -105,11 +105,13 @@ def test_the_command_has_status_1_only_for_a_new_failure(tmp_path, capsys):
         return main(["diff", *arguments]), capsys.readouterr().out
 
     assert [run(*sides)[0] for sides in ((bad, good), (bad, bad), (good, bad))] == [0, 0, 1]
-    assert f"2       nothing exports {MARKDOWN}\n" in run(good, bad)[1]
+    assert f"2       u and 1 more  nothing exports {MARKDOWN}\n" in run(good, bad)[1]
     assert f"lost_exports,a@1.0.0,{MARKDOWN},0.0.0,,\n" in run(good, bad, "--format", "csv")[1]
-    assert "| 2 | `` nothing exports a\\|b`c`[d]@team `` |" in run(good, bad, "--format", "markdown")[1]
+    assert (
+        "| 2 | `u and 1 more` | `` nothing exports a\\|b`c`[d]@team `` |" in run(good, bad, "--format", "markdown")[1]
+    )
     assert json.loads(run(good, bad, "--format", "json")[1]).keys() == {
-        *("format_version", "ok", "newly_failing", "newly_resolving"),
+        *("format_version", "ok", "newly_failing", "new_causes", "broken_links", "newly_resolving"),
         *("added", "removed", "changed", "moved_wires", "lost_exports", "unchecked"),
     }
 

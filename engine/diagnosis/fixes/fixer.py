@@ -57,8 +57,12 @@ class Fixer:
             return None
         bundles, before, after = attempt.problem.facts.bundles, attempt.before.resolved, attempt.after.resolved
         others = [key for key in self._problem.facts.bundles if key in bundles and key != self._bundle]
-        mends = tuple(key for key in others if key in after and key not in before)
-        fix = Fix(tuple(edits), mends, tuple(key for key in others if key in before and key not in after))
+        mends = tuple(key for key in others if key in after and key not in before and not bundles[key].in_target)
+        fix = Fix(
+            tuple(map(self._cautioned, edits)),
+            mends,
+            tuple(key for key in others if key in before and key not in after),
+        )
         if fix.breaks and any(edit.kind in ("remove", "upgrade") for edit in edits):
             return fix._replace(rejected=True)
         # An author who wrote resolution=optional has code that copes, and a merge moves classes.
@@ -71,6 +75,14 @@ class Fixer:
             if not any(edit.supposed for edit in edits):
                 fix = fix._replace(checked=linkage.checked, doubts=linkage.doubts)
         return fix if fix.rejected else fix._replace(detours=detours(attempt, self._bundle))
+
+    def _cautioned(self, edit: Edit) -> Edit:
+        """To give the framework another package or platform is to configure it, and not to edit it."""
+        facts = self._problem.facts
+        is_theirs = edit.bundle in facts.bundles and facts.bundles[edit.bundle].in_target
+        if is_theirs and edit.kind not in ("system-package", "platform", "refresh"):
+            return edit._replace(cautions=(*edit.cautions, "target"))
+        return edit
 
     def _may_be_rejected(self, plan: Plan) -> bool:
         bundles = self._problem.facts.bundles

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from ....facts.environment.platforms import PLATFORM_NAMESPACES, excludes_platform, misspellings, platform_attributes
 from ....facts.installations.model import LISTED_FILE
 from ....facts.manifests.slips import slip_in, unparsed
+from ....facts.matching import Matcher
 from ....facts.model import (
     BUNDLE,
     ENVIRONMENT,
@@ -112,6 +113,8 @@ class _Missing:
             yield Plan("supposed", (edit,))
 
     def _supplying(self) -> Iterator[Plan]:
+        if framework := self._framework_on_offer():
+            yield Plan("available", (framework,))
         of_framework = any((hint.kind,) in table("framework_kind") for hint in self._hints)
         if of_framework or "system-package" in self._kinds:
             if edit := self._in_the_system("upgrade" if of_framework else "system-package", supposed=of_framework):
@@ -139,6 +142,16 @@ class _Missing:
         wanted, system = self._most_demanding(), self._facts.system
         offers = [(f"{system}/+{each.filter}", offer) for each in wanted if (offer := supposed_capability(each))]
         return Edit(kind, system, wanted, capabilities=tuple(offers), supposed=supposed) if offers else None
+
+    def _framework_on_offer(self) -> Edit | None:
+        """The lowest that has all that is wanted."""
+        wanted, system = self._most_demanding(), self._facts.system
+        for framework in sorted(self._problem.available.frameworks(), key=lambda each: each.version):
+            offers = {f"{system}/+{number}": each for number, each in enumerate(framework.capabilities)}
+            if all(found := list(map(Matcher(offers).matches, wanted))):
+                taken = tuple((keys[0], offers[keys[0]]) for keys in found)
+                return Edit("upgrade", system, wanted, capabilities=taken, note=framework.id)
+        return None
 
     def _wrapped(self) -> Edit | None:
         """As Karaf's wrap: does it, with every import optional."""
