@@ -55,6 +55,8 @@ def _read_target(named: list[str], options: LoadOptions) -> Inventory:
     from .facts.selection.reading import read_request
 
     selected, _ = ecosystem_of(read_request(roots, options), options).installed()
+    if not options.java and root_kind(roots[0]) == "unit":  # its sites were only built for that Java
+        selected = selected._replace(environment=selected.environment._replace(guessed_java=selected.environment.java))
     if not paths:
         return selected._replace(roots=())
     further = load_inventory(paths, options._replace(repo=()), sites=True)

@@ -86,6 +86,7 @@ def json_keys(folder):
     deployment = ["rest", kernel / "shop.plan", "mail", "--repo", kernel / "repo"]
     for command in [
         ["resolve", shop],
+        ["resolve", shop / "shop.db.MF", "--target", shop],
         *(["why", f"shop.{name}", shop] for name in ("web", "orders", "db")),
         ["why", "shop.api", shop, "--without", "json@1.8"],
         ["verify", folder / "wiring.json", shop],

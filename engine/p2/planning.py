@@ -5,7 +5,7 @@ from itertools import islice
 from typing import cast
 
 from ...facts.environment.platforms import COMMON_PLATFORMS, PLATFORM_FILTER
-from ...facts.errors import WhywireError
+from ...facts.errors import InputError
 from ...facts.loading import Inventory
 from ...facts.location import Location
 from ...facts.model import ENVIRONMENT, Requirement
@@ -45,7 +45,9 @@ class P2(Ecosystem):
 
     def installed(self) -> tuple[Inventory, None]:
         if not isinstance(selected := self.select(self.request), Selected):
-            raise WhywireError("these units cannot be installed, so there are no bundles to ask about; select says why")
+            cause = "these units cannot be installed, so there are no bundles to ask about; select says why"
+            files = (root.location._replace(line=0) for root in self.question.roots if root.location != COMMAND_LINE)
+            raise InputError(cause, next(files, None))
         bundles = planned_bundles(self.question, selected, self.options)
         notices = (*self.request.inventory.notices, *bundles.inventory.notices, *bundles.caveat())
         inventory = bundles.inventory._replace(notices=notices)

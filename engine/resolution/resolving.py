@@ -5,7 +5,7 @@ from functools import partial
 
 from ...facts.relations import declarer
 from ..clock import progress
-from .budget import UNLIMITED, Budget, is_dense
+from .budget import UNLIMITED, Budget
 from .checking import violations
 from .doomed import viable_bundles
 from .known import KnownWiring
@@ -15,14 +15,15 @@ from .problem import Problem, Wire, Wiring
 from .search import Search
 
 _MOST_RETRIES = 8  # to avoid an ambiguous wiring. Each rules out one reading, and there may be very many.
+_MANY_MATCHES = 4  # for each requirement, as in an archive of releases. Leaving out the doomed first then pays.
 
 
 def best(
     problem: Problem, budget: Budget | None = None, known: KnownWiring | None = None
 ) -> Found[Wiring] | Impossible:
     """Impossible only if what is pinned or wanted cannot hold. See `Wiring.optimal`. `known` hears of each try."""
-    posed = problem
-    if problem.separable and is_dense(problem.facts):  # in an archive of releases, most may be doomed
+    posed, counts = problem, list(map(len, problem.facts.matches.values()))
+    if problem.separable and not all(counts) and sum(counts) > _MANY_MATCHES * len(counts):
         posed = problem.only(viable_bundles(problem) | problem.required)
     outcome = _best(posed, budget or Budget(), known)
     if isinstance(outcome, Found) and problem.engine == "pydatalog":

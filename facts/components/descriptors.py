@@ -13,6 +13,8 @@ from ..location import Location
 from ..manifests.clauses import Clause, parse_clauses
 from ..model import IDENTITY, Bundle
 from ..notices import Notify, as_saved, ignore, left_out, unchecked
+from ..project_outputs import outputs_of
+from ..projects import is_source
 from .configurator import parse_configurator
 from .contexts import context_imports, context_services
 from .declarative import described_components
@@ -39,7 +41,13 @@ def services_of_each(
     found = {}
     for location, tree in trees_at(at, notify):
         tick()
-        found[at[location].id] = services_in(tree, at[location], notify)
+        # A build may generate a project's descriptors from its annotations.
+        outputs = outputs_of(tree, notify).values() if is_source(at[location]) else ()
+        generated = {path: file for each in outputs if each for path, file in each.files.items()}
+        whole = Tree(tree.location, {**generated, **tree.entries}, tree.prefix) if generated else tree
+        services = services_in(whole, at[location], notify)
+        if all(outputs) or not any(fault.absent for fault in services.faults):
+            found[at[location].id] = services
     return found
 
 

@@ -13,10 +13,10 @@ from ..manifests.clauses import parse_clauses
 from ..manifests.jars import MANIFEST
 from ..model import ENVIRONMENT, Bundle, Notice
 from ..notices import Notify, warn
+from ..project_outputs import has_classes, outputs_of
 from ..version import Version
 from .class_path import ClassPath
 from .containers import Batches, Container, unreadable
-from .outputs import has_classes, outputs_of
 
 _ROOT = "."
 _MULTI_RELEASE = re.compile(rb"(?im)^Multi-Release: *true\s*$")
@@ -86,11 +86,7 @@ class Classes:
         batches = Batches()
         for location, tree in trees_at([at for at, entries in new.items() if entries], notify):
             read = reads[location]
-            try:
-                outputs = outputs_of(tree)
-            except InputError as error:
-                self._notify(unreadable(error.cause, error.location or location))
-                continue
+            outputs = outputs_of(tree, notify)
             if location not in self._read:
                 read.complete = _is_compiled(tree, outputs, new[location]) if outputs else _is_built(tree)
             for entry in new[location]:
@@ -132,7 +128,8 @@ def _entries(bundle: Bundle) -> list[str]:
 def _is_compiled(project: Tree, outputs: Mapping[str, Tree | None], entries: list[str]) -> bool:
     """A build may also fetch jars into a project. A jar that was built may still have its build.properties."""
     if not any(outputs.values()):
-        return _is_built(project) and (has_classes(project) or outputs.keys() <= project.entries.keys())
+        has_sources = any(path.endswith(".java") for path in project.entries)
+        return not has_sources and (has_classes(project) or outputs.keys() <= project.entries.keys())
     fetched = (entry for entry in entries if entry.endswith(".jar") and entry not in outputs)
     return all(outputs.values()) and all(entry in project.entries for entry in fetched)
 

@@ -123,7 +123,7 @@ class _Reader:
     def _other(self, tag: str, parent: str, attributes: dict[str, str]) -> None:
         found, depth = self._found, len(self._open) - 1
         if depth == 1 and (tag not in ("repository", "profile") or "ArtifactRepository" in attributes.get("type", "")):
-            raise Unsupported(f"is not a p2 metadata repository or profile: its root is <{tag}>")
+            raise NotASite(f"is not a p2 metadata repository or profile: its root is <{tag}>")
         if tag == "unit" and parent == "units":
             written, singleton = attributes["version"], attributes.get("singleton", "true").lower() == "true"
             self._unit = Unit(attributes["id"], written, version_of(written), singleton, self._stream.here())

@@ -101,8 +101,10 @@ def _add(reader: SiteReader, path: str, options: LoadOptions, notices: list[Noti
             refusal = error
     from .publishing import published
 
+    told = len(notices)
     if not (metadata := published(path, options, notices.append)).units:
-        raise refusal
+        faults = (InputError(each.message, each.location) for each in notices[told:] if each.kind == "malformed")
+        raise next(faults, refusal) if os.path.isdir(path) else refusal
     reader.sites.files.append(metadata)
     return metadata.units
 

@@ -10,7 +10,7 @@ function lines(height, paths, style) {
 
 function source(step) {
   if (step.whom === "no provider") return h("b", {}, step.whom);
-  if (step.whom === "itself" || !step.provider) return step.whom;
+  if (step.whom === "itself" || !bundleOf(step.provider)) return step.whom;
   return h("a", { href: address({ bundle: step.provider }) }, step.whom);
 }
 

@@ -57,6 +57,18 @@ def test_the_first_screen_says_what_resolves_and_what_to_fix_even_without_script
     page.close()
 
 
+def test_a_bundle_on_a_target_shows_its_providers_which_have_no_page(page, tmp_path):
+    own = write(tmp_path / "ws", manifest("app", imports="p"), manifest("blocked", imports="q"))
+    target = write(tmp_path / "tp", manifest("base", exports="p"), manifest("broken", exports="q", imports="absent"))
+    whywire.load(own, target=target).report().write(tmp_path / "out", "html")
+    page.goto(start := (tmp_path / "out/index.html").as_uri())
+    assert page.inner_text("h1") == "1 of 2 bundles resolve"
+    for place, text in ("bundle=app", "base"), ("bundle=blocked", "broken"), ("cause=1", "broken"):
+        page.goto(f"{start}#{place}")
+        expect(page.locator("#view")).to_contain_text(text)
+        assert page.locator("#view a", has_text=text).count() == 0
+
+
 def test_a_table_is_searched_and_sorted_and_its_address_keeps_both(page, shop):
     page.goto(f"{shop}#table=bundles")
     page.get_by_label("Search Bundles").fill("SHOP blocked")

@@ -2,7 +2,8 @@
 
 import pytest
 from class_files import bundle_jar, cls
-from input_files import lay_out, tarred, zipped
+from component_sets import component
+from input_files import lay_out, resource, tarred, zipped
 from manifests import manifest, write
 from p2_sites import bundle, gives, needs, site, unit
 
@@ -83,6 +84,16 @@ def test_a_compiled_projects_classes_are_found(tmp_path, properties, path, folde
     findings = whywire.load("ws", target="tp").audit(select="linkage-error")
     assert list(findings.subject) == ["void p.K.gone()"]
     assert bool(findings.attrs["unchecked"]) == ("," in path)
+
+
+def test_a_descriptor_that_the_build_generates_is_missing_only_after_the_build(tmp_path):
+    def judged(files):
+        found = whywire.load(lay_out(tmp_path, files)).components().to_dict()
+        return len(found["components"]), len(found["findings"]), found["not_read"]
+
+    assert judged(project("app", Service_Component="OSGI-INF/c.xml")) == (0, 0, [f"app@{SNAPSHOT}"])
+    assert judged({"app/target/classes/a/A.class": cls("a.A")["a/A.class"]}) == (0, 1, [])
+    assert judged({"app/target/classes/OSGI-INF/c.xml": component("c")}) == (1, 0, [])
 
 
 def test_a_built_jar_that_kept_its_build_properties_is_complete(tmp_path):
@@ -206,6 +217,14 @@ def test_the_platform_may_be_a_folder_of_plug_ins_and_features_and_uses_is_then_
     )
 
 
+@pytest.mark.filterwarnings("ignore:.*can wire nothing")
+@pytest.mark.parametrize("xmlns", ["", ' xmlns="http://www.osgi.org/xmlns/repository/v1.0.0"'])
+def test_the_platform_may_be_an_index(tmp_path, xmlns):
+    lay_out(tmp_path / "ws", product(plugins=["base"]) | project("ui"))
+    lay_out(tmp_path, {"index.xml": f"<repository{xmlns}>{resource('base')}</repository>"})
+    assert planned(select(repo=["ws", "index.xml"])) == {"base": "0.0.0"}
+
+
 def test_other_commands_on_a_product_judge_only_the_users_plug_ins(tmp_path):
     lay_out(tmp_path / "ws", product(plugins=["ui"]) | project("ui", requires="base"))
     site(tmp_path / "site", bundle("base"))
@@ -234,3 +253,5 @@ def test_a_faulty_feature_is_named_with_its_line(tmp_path, run, text, cause):
     lay_out(tmp_path / "ws", product("f") | project("a") | {"f/feature.xml": text})
     status, out, errors = run("select", "ws/my.product", "--repo", "ws")
     assert (status, cause in (out + errors).replace("\\", "/")) == (1, True)
+    status, _, errors = run("select", "ws/my.product", "--repo", "ws/f")
+    assert (status, cause in errors.replace("\\", "/")) == (2, True)

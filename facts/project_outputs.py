@@ -2,21 +2,26 @@
 
 import posixpath
 
-from ..io.decoding import read_document
-from ..io.properties import parse_properties
-from ..io.trees import Tree
-from ..notices import ignore
-from ..projects import BUILD_PROPERTIES
+from .errors import InputError
+from .io.decoding import read_document
+from .io.properties import parse_properties
+from .io.trees import Tree
+from .notices import Notify, ignore, left_out
+from .projects import BUILD_PROPERTIES
 
 
-def outputs_of(project: Tree) -> dict[str, Tree | None]:
+def outputs_of(project: Tree, notify: Notify) -> dict[str, Tree | None]:
     """For each entry of the Bundle-ClassPath that has sources, its classes, or None if it has not been compiled.
 
     Tycho's output comes before PDE's, as a build is what is shipped.
     """
     if not (file := project.entries.get(BUILD_PROPERTIES)):
         return {}
-    said = parse_properties(read_document(file, ignore))
+    try:
+        said = parse_properties(read_document(file, ignore))
+    except InputError as error:
+        notify(left_out(error, file.location))
+        return {".": None}
     libraries = [key.removeprefix("source.") for key, value in said.items() if key.startswith("source.") and value]
     found: dict[str, Tree | None] = {}
     for library in libraries:
