@@ -155,7 +155,9 @@ def planned_by_p2(*roots):
 
 
 def archi_on(name, target, *options):
-    return whywire(name, "--exclude", "*.nls", *options, "--target", lambda _: target.path, on=ARCHI)
+    return whywire(
+        name, "--format", "json", "--exclude", "*.nls", *options, "--target", lambda _: target.path, on=ARCHI
+    )
 
 
 def select_unit(name, on):

@@ -25,20 +25,24 @@ def new_causes(old: Side, new: Side, still_failing: Mapping[str, str], changed: 
     pairs = {key: still_failing[key] for key in facts.bundles if key in still_failing and key in affected}
     if not pairs:
         return NewCauses({}, [])
-    before, after = old.explain(list(pairs.values())), new.explain(list(pairs))
+    after = new.explain(list(pairs))
+    # A cause that is not proved may show in one trial wiring only, and is compared with nothing.
+    proved = {key: [cause for cause in each.causes if not cause.unproved] for key, each in after.items()}
+    before = old.explain([pairs[key] for key in pairs if proved[key]])
     given: dict[str, list[Row]] = {
         "fails_on_both": [(earlier, key) for key, earlier in pairs.items()],
         "old_cause": [_row(old.problem.facts, key, cause) for key, each in before.items() for cause in each.causes],
-        "new_cause": [_row(facts, key, c) for key, each in after.items() for c in each.causes if not c.unproved],
+        "new_cause": [_row(facts, key, c) for key, causes in proved.items() for c in causes],
         "known_in_part": [(key,) for key, each in before.items() if each.first_only],
     }
     rows = evaluate(rulebook.topics("diff/causes.dl"), given, ["further_cause"], new.problem.engine)["further_cause"]
     found = {
         key: each._replace(causes=causes)
         for key, each in after.items()
-        if rows and (causes := tuple(cause for cause in each.causes if _row(facts, key, cause) in rows))
+        if rows and (causes := tuple(cause for cause in proved[key] if _row(facts, key, cause) in rows))
     }
-    unsure = [key for key in pairs if key not in found and (after[key].first_only or before[pairs[key]].first_only)]
+    whole = {key for key in pairs if proved[key] and not (after[key].first_only or before[pairs[key]].first_only)}
+    unsure = [key for key in pairs if key not in found and key not in whole]
     return NewCauses(found, unsure)
 
 
