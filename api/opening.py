@@ -10,6 +10,7 @@ from .engine.datalog.evaluation import check_engine
 from .engine.rulebook import check_model
 from .facts.components.sources import configuration_sources
 from .facts.errors import WhywireError
+from .facts.io.exclusions import held_by
 from .facts.io.files import StrPath, StrPaths, each_path
 from .facts.loading import Inventory, load_inventory, repo_paths
 from .facts.options import LoadOptions
@@ -71,8 +72,14 @@ def open_repository(
 
         inventory, selected = ecosystem_of(read_request(map(os.fspath, each), options), options).installed()
     else:
+        options = without_the_target(each, options)
         inventory = inventory_in(each, options, judging)
     return Repository(inventory._replace(configurations=sources), options, selected, again)
+
+
+def without_the_target(paths: list[Any], options: LoadOptions) -> LoadOptions:
+    """A checkout may hold its own target."""
+    return options._replace(exclude=[*each_path(options.exclude), *held_by(paths, options.target)])
 
 
 def inventory_in(paths: list[Any], options: LoadOptions, judging: bool = False, avoid: str | None = None) -> Inventory:

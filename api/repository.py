@@ -198,6 +198,8 @@ class Repository(KnowledgeBase):
             new = new.what_if(add=add, remove=remove, replace=replace) if add or remove or replace else new
             if type(self) is not type(new):
                 raise WhywireError("a p2 site can be compared only with another; name the content.jar of each")
+            if classes and type(self) is not Repository:
+                raise WhywireError("the units of a p2 site have no class files; compare the folders of their jars")
             old_side, new_side = (Side(each._problem, each._wiring, each._causes_of) for each in (self, new))
             comparison = compare(old_side, new_side, classes)
             notices = [*self._of_the_inputs, *self._of_the_search, *new._of_the_inputs, *new._of_the_search]

@@ -1,12 +1,12 @@
 """From what --target names to the platform that the user's bundles run on."""
 
-import glob
 import os
 from collections.abc import Iterable
 from typing import Any
 
 from .facts.environment.profile import java_of
 from .facts.installations.model import READ_AS
+from .facts.io.exclusions import Exclusions
 from .facts.io.files import each_path
 from .facts.loading import Inventory, load_inventory
 from .facts.location import Location
@@ -22,13 +22,11 @@ _HIDDEN_IN_WORDS = 3
 def load_on_target(paths: Iterable[Any], options: LoadOptions, judging: bool, avoid: str | None = None) -> Inventory:
     """The user's multi-release jars are read for the target's Java."""
     named = [os.fspath(each) for each in each_path(options.target)]
-    target = _read_target(named, options._replace(target=()))
+    # A pattern that keeps the target out of the user's own bundles must not keep it from being the target.
+    exclude = [each for each in each_path(options.exclude) if not any(Exclusions(each).covers(p, p) for p in named)]
+    target = _read_target(named, options._replace(target=(), exclude=exclude))
     java = options.java or (None if options.system else java_of(target.system_bundle))
-    # A checkout may hold its own target.
-    exclude = [*each_path(options.exclude), *(glob.escape(os.path.abspath(each)) for each in named)]
-    own = load_inventory(
-        paths, options._replace(java=java, clean=False, exclude=exclude), judging=judging, avoid=avoid, sites=True
-    )
+    own = load_inventory(paths, options._replace(java=java, clean=False), judging=judging, avoid=avoid, sites=True)
     inventory = onto(own, target)
     message = f"read as the target, with {counted(len(target.bundles), 'bundle')}"
     if hidden := list(dict.fromkeys(each.name for each in inventory.hidden)):

@@ -3,6 +3,8 @@
 import argparse
 
 from ..facts.errors import WhywireError
+from ..facts.io.exclusions import held_by
+from ..facts.io.files import each_path
 from ..reports.diff.difference import SAME_SIDES
 from ..reports.result import unchecked_in
 from . import options
@@ -37,6 +39,12 @@ def run(args: argparse.Namespace, console: Console) -> int:
             "give NEW as well as OLD, or a change: --with, --without, --replace, --to-java, --to-platform or "
             "--to-target, or --clean to compare a saved state with a clean start"
         )
+    if args.old == "-" and args.new is None and (args.clean or others):
+        raise WhywireError("standard input can be read only once, and this reads the bundles twice; name a file")
+    if args.to_target:  # where a checkout holds both targets, neither is among the bundles of either side
+        settings = options.loading(args)
+        both = held_by([args.old, args.new], [*each_path(settings.target), *args.to_target])
+        args.exclude = [*each_path(settings.exclude), *both]
     old = new = options.repository(argparse.Namespace(**vars(args) | {"clean": False}), console, [args.old])
     if args.new is not None or args.clean or others:
         paths = [args.old if args.new is None else args.new]

@@ -4,7 +4,7 @@ import argparse
 
 from ..engine.clock import progress
 from ..facts.relations import BundleFacts
-from ..opening import inventory_in
+from ..opening import inventory_in, without_the_target
 from ..reports.fact_tables.folder import FACTS, PROGRAM
 from ..reports.fact_tables.program import fact_program
 from ..reports.fact_tables.writing import fact_files
@@ -25,7 +25,7 @@ def run(args: argparse.Namespace, console: Console) -> int:
     console.verbose = args.verbose
     progress("reading")
     # Tables from an earlier run, if they are among the inputs, would keep alive bundles that are gone.
-    inventory = inventory_in(args.paths, options.loading(args), avoid=args.output)
+    inventory = inventory_in(args.paths, without_the_target(args.paths, options.loading(args)), avoid=args.output)
     console.notices(inventory.notices)
     files = {**dict(fact_files(inventory)), PROGRAM: fact_program(BundleFacts(inventory.bundles))}
     console.answering = True  # to be ended at the time limit now would leave the draft behind

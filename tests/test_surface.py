@@ -6,6 +6,7 @@ import inspect
 import io
 import json
 import pkgutil
+import re
 import tempfile
 from importlib import import_module
 from pathlib import Path
@@ -126,12 +127,14 @@ def surface(folder):
 
 
 def extends(new, old):
+    for name in re.findall(r"(?<=, )\w+(?=[,)])", old):
+        new = new.replace(f", {name}=None", f", {name}")
     added = new.removeprefix(f"{old[:-1]}, ")
     return old.endswith(")") and added != new and all("=" in each for each in added.removeprefix("*, ").split(", "))
 
 
 def test_the_public_surface_is_what_was_promised(tmp_path):
-    """A signature stays promised when it gains parameters, with defaults, at its end."""
+    """A signature stays promised when it gains parameters, with defaults, at its end, or when one becomes optional."""
     today, promised = set(surface(tmp_path)), set(PINNED.read_text().splitlines())
     assert today - promised == set()
     assert [old for old in promised - today if not any(extends(new, old) for new in today)] == []

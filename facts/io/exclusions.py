@@ -1,7 +1,9 @@
 """The paths that --exclude leaves out."""
 
+import glob
 import os
 import re
+from collections.abc import Iterable
 from fnmatch import fnmatchcase
 
 from .files import StrPaths, each_path
@@ -22,6 +24,12 @@ class Exclusions:
         # As it was typed too, since the pattern may begin with `..`.
         forms = (form[: len(form) - up] for form in (names, _names(path)) for up in range(max(below, 0) + 1))
         return any(_ends_with(form, pattern) for form in forms for pattern in self._patterns)
+
+
+def held_by(folders: Iterable[object], inner: StrPaths) -> list[str]:
+    """Patterns for those of the `inner` paths that are somewhere below one of the folders."""
+    starts = tuple(os.path.join(os.path.abspath(each), "") for each in folders if isinstance(each, str | os.PathLike))
+    return [glob.escape(path) for each in each_path(inner) if (path := os.path.abspath(each)).startswith(starts)]
 
 
 def _names(path: str) -> list[str]:

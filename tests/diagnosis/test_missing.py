@@ -79,6 +79,6 @@ def test_the_reason_of_resolve_names_the_versions_that_are_there(tmp_path, expor
 def test_leaving_the_doomed_out_of_the_search_changes_no_wiring(monkeypatch):
     problems = [problem(*tangle(seed, bundles=8)[1:], engine="clingo") for seed in range(12)]
     whole = list(map(best_wiring, problems))
-    monkeypatch.setattr("whywire.engine.resolution.resolving.is_dense", lambda facts: True)
+    monkeypatch.setattr("whywire.engine.resolution.resolving._MANY_MATCHES", 0)
     assert sum(len(viable_bundles(each)) < len(each.facts.bundles) for each in problems) > 3
     assert list(map(best_wiring, problems)) == whole

@@ -6,6 +6,7 @@ import pytest
 from class_files import bundle_jar, cls
 from input_files import lay_out
 from manifests import manifest, write
+from p2_sites import site, unit
 
 import whywire
 
@@ -53,6 +54,7 @@ def test_with_no_change_or_one_that_applies_to_both_sides_the_right_option_is_na
     for arguments in ["server"], ["server", "server", "--java", 21]:
         status, _, errors = run("diff", *arguments)
         assert (status, "--to-java" in errors) == (2, True)
+    assert "only once" in run("diff", "-", "--to-java", 21)[2]
 
 
 def test_the_targets_own_changes_and_failures_are_not_listed(tmp_path):
@@ -127,6 +129,11 @@ def test_what_could_not_be_linked_is_said(tmp_path, run):
         ("classes", ["bare@1.0.0"]),
         ("fails-on-both", ["failing@1.0.0"]),
     ]
+
+
+def test_sites_have_no_classes_to_compare(tmp_path, run):
+    status, _, errors = run("diff", site(tmp_path / "a", unit("u")), site(tmp_path / "b", unit("u")), "--classes")
+    assert (status, "have no class files" in errors) == (2, True)
 
 
 def test_a_saved_state_is_moved_to_another_java(corpora, run):

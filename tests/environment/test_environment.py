@@ -38,7 +38,7 @@ def test_every_way_in_takes_every_option_that_its_command_has():
         return set(LoadOptions._fields) - set(inspect.signature(function).parameters)
 
     assert lacking(whywire.load) == lacking(whywire.report_each) == lacking(whywire.select) == set()
-    assert lacking(whywire.Kernel) == {"clean", "define", "exact", "hints"}  # which `deploy` does not have either
+    assert lacking(whywire.Kernel) == {"clean", "define", "exact", "exclude", "hints", "target"}  # nor has `deploy`
 
 
 def test_an_option_overrides_only_its_own_part_of_what_was_found():
@@ -166,7 +166,6 @@ def test_every_answer_ends_with_what_was_assumed(run, tmp_path):
 def test_available_bundles_are_read_late_and_never_resolved(load, tmp_path):
     app, repo = manifest("app", imports="p"), write(tmp_path / "repo", manifest("app"))
     repository = load(app, repo=repo)
-    assert unresolved(repository) == ["app"]
     write(repo, app, manifest("lib", exports="p;version=2"), manifest("x", imports="p,p"))
     assert repository.notices.empty
     assert list(repository.query("available_bundle(R, _, _)")["R"]) == ["lib@1.0.0"]

@@ -10,6 +10,7 @@ from whywire.engine.datalog.evaluation import evaluate
 from whywire.engine.datalog.safety import check
 from whywire.engine.query.knowledge import public_predicates
 from whywire.engine.rulebook import plain_query_rules, resolution, topics
+from whywire.knowledge_base import knowledge_in
 from whywire.reports.query.predicates import heading
 from whywire.testing import assert_no_answers
 
@@ -25,7 +26,7 @@ PROMISED = """
     broken_wire/6 classes_at_hand/1 holds_class/3 linkage_error/4 loads_class/3 refers_to/4 unimported_package/3
     broken_descriptor/4 component/3 component_lacks/2 component_location/3
     component_lacks_configuration/2 component_provides/2
-    component_references/3 component_state/2 component_target/3 component_waits_for/2 could_depend_on/2
+    component_references/3 component_state/2 component_target/3 component_waits_for/2 could_depend_on/2 in_target/1
 """
 models = pytest.mark.parametrize("model", ["osgi", "formal"])
 
@@ -117,11 +118,10 @@ def tangle(seed):
 def test_the_shortcuts_change_nothing_and_the_engines_agree(model, seeds, tmp_path):
     seen, repo = set(), write(tmp_path / "repo", manifest("spare", exports="p"))
     elsewhere = manifest("mac", Eclipse_PlatformFilter="(osgi.os=macosx)"), manifest("menu", requires="mac")
+    options = {"model": model, "repo": repo, "platform": "linux-x86_64"}
     for seed in seeds:
-        repository = loaded(
-            tmp_path / str(seed), *tangle(seed), *elsewhere, model=model, repo=repo, platform="linux-x86_64"
-        )
-        knowledge = repository._knowledge
+        target = write(tmp_path / "target", manifest("theirs")) if seed % 2 else ()
+        knowledge = knowledge_in(loaded(tmp_path / str(seed), *tangle(seed), *elsewhere, target=target, **options))
         plain = evaluate(plain_query_rules(model), knowledge.facts, [*PUBLIC, "exposed"], "clingo")
         exposed = plain.pop("exposed")
         for engine in ["clingo", "auto", "pydatalog"] if seed % 5 == 0 else ["clingo", "auto"]:

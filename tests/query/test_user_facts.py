@@ -212,7 +212,7 @@ def test_a_report_runs_a_check_with_facts_and_keeps_their_warnings(repository):
 
 def test_a_count_is_left_out_of_a_baseline_also_where_another_rule_puts_a_name(repository):
     rules = "(n[B] == len_(P)) <= exports(B, P, _)\nfinding(B, X) <= (n[B] == X)\nfinding(B, X) <= imports(B, X, _)"
-    found = run_audit(knowledge_in(repository), read_rules(CHECK + rules), "mine")
+    found = run_audit(lambda whole: knowledge_in(repository), read_rules(CHECK + rules), "mine")
     assert [each.entry.about for each in found.findings] == [("lib",), ("shop.web", "p")]
 
 

@@ -256,6 +256,14 @@ def test_every_command_takes_the_target_from_the_settings_though_it_is_inside_th
     assert run("resolve", "ws", "--java", 17)[0] == 1
 
 
+def test_the_users_bundles_may_be_picked_from_the_target_and_a_checkout_may_hold_two_targets(on, tmp_path, run):
+    on([APP], [BASE, BROKEN])
+    assert verdicts(whywire.load("tp/*0.MF", target="tp")) == {"base": True}
+    write(tmp_path / "next", manifest("other"))
+    found = json.loads(run("diff", ".", "--target", "tp", "--to-target", "next", "--format", "json")[1])
+    assert ([each["bundle"] for each in found["newly_failing"]], found["added"]) == (["app@1.0.0"], [])
+
+
 @pytest.mark.parametrize(
     ("text", "cause"),
     [("java = '21'", "java must be a number"), ("target = 3", "list of text"), ("define = 1", "a table")],

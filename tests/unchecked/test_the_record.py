@@ -189,17 +189,13 @@ def test_it_is_the_same_when_asked_again(tmp_path):
 def test_a_diff_says_what_it_could_not_compare(run, tmp_path):
     old, new = (write(tmp_path / name, manifest("a", requires=needs)) for name, needs in [("old", "b"), ("new", "b,c")])
     status, out, _ = run("diff", old, new, "--repo", write(tmp_path / "platform", manifest("b")))
-    assert (status, out.count("Nothing newly fails; 1 bundle could not be checked"), "--repo takes no part" in out) == (
-        0,
-        1,
-        True,
-    )
+    assert (status, "has a new cause; 1 thing could not be checked" in out, "with --target" in out) == (1, True, True)
     assert run("diff", old, old)[1].startswith("Nothing was compared")
     status, _, err = run("diff", old, old, "--java", "21")
     assert (status, "--java applies to both" in err) == (2, True)
 
 
-def test_the_way_that_diff_names_does_compare_two_javas(run, tmp_path):
+def test_two_environments_can_be_compared_as_facts(run, tmp_path):
     server = write(tmp_path / "server", manifest("xml", imports="javax.xml.bind"))
     for java in ("8", "21"):
         run("facts", server, "--java", java, "-o", tmp_path / java)
