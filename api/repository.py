@@ -8,23 +8,21 @@ from typing import TYPE_CHECKING, Any
 from .engine.clock import no_time_limit, time_limit
 from .engine.resolution.known import KnownWiring
 from .engine.resolution.outcome import Impossible, unless_optimal
-from .engine.resolution.problem import Problem, Wiring
+from .engine.resolution.problem import Wiring
 from .engine.resolution.resolving import best
-from .facts.errors import InputError, OutOfTime, WhywireError
-from .facts.formats import is_saved_state
-from .facts.installations.model import WIRED_DYNAMICALLY, SavedWiring
+from .facts.errors import OutOfTime, WhywireError
+from .facts.installations.model import SavedWiring
 from .facts.io.files import StrPath, StrPaths, canonical
 from .facts.loading import Inventory, load_inventory, repo_paths, unexamined_in
-from .facts.location import Location
 from .facts.lookup import find_bundles
-from .facts.model import Bundle, Notice
+from .facts.model import Notice
 from .facts.notices import Notify, ignore, warn
 from .facts.options import LoadOptions
 from .facts.relations import BundleFacts
 from .facts.stored.rule_files import read_rules
-from .facts.stored.wiring import WiringFile, parse_wiring, read_wiring
 from .facts.what_if import adding, removing
 from .knowledge_base import Facts, KnowledgeBase, answer_of, knowledge_in, read_facts
+from .problems import WiringSource, problem_of, wiring_file, with_imports_expanded
 from .reports.notices import bearing_on, notices_table
 from .reports.resolution.resolution import Resolution
 from .reports.result import AnyResult, resting_on
@@ -45,7 +43,6 @@ if TYPE_CHECKING:
     from .reports.resolution.wirings import Wirings
 
 Paths = StrPath | Iterable[StrPath] | Mapping[str, Any]
-WiringSource = StrPath | Resolution | Mapping[str, Any]
 Reopen = Callable[[LoadOptions], "Repository"]  # reads the same paths with other options
 DEFAULT_LIMIT = 100
 
@@ -63,28 +60,9 @@ class Repository(KnowledgeBase):
     ) -> None:
         self._selected, self._again = selected, again
         self._known: KnownWiring | None = None
-        self._inventory, bundles = _with_imports_expanded(inventory, options.engine)
-        self._options = options
-        self._facts = facts = BundleFacts(bundles)
-        if len(facts.judged) < len(facts.bundles) and not (whole or isinstance(inventory.wires, WiringFile)):
-            from .engine.target.needed import needed
-
-            facts = needed(facts)
-        self._problem = Problem(
-            facts, options.model, options.engine, exact=options.exact, available=inventory.available
-        )
-        plain_jars = tuple(notice.location for notice in inventory.notices if notice.kind == "not-a-bundle")
-        self._problem = self._problem._replace(configurations=inventory.configurations, plain_jars=plain_jars)
-        if options.hints:
-            from .engine.diagnosis.well_known import read_hints
-
-            self._problem = self._problem._replace(hints=read_hints(options.hints))
-        if isinstance(inventory.wires, SavedWiring):
-            from .engine.installations.saved import restored
-
-            self._problem = restored(self._problem, inventory.wires)
-        elif inventory.wires is not None:
-            self._pin(inventory.wires)
+        self._inventory, bundles = with_imports_expanded(inventory, options.engine)
+        self._options, self._facts = options, BundleFacts(bundles)
+        self._problem = problem_of(inventory, self._facts, options, whole)
 
     def __repr__(self) -> str:
         return f"<Repository of {len(self._facts.judged)} bundles>"
@@ -120,7 +98,7 @@ class Repository(KnowledgeBase):
             key = bundles_named(self, bundle)[0]
             # What a fix installs may need any part of the target.
             is_beyond = key not in self._problem.facts.bundles or (fixes and self._inventory.available)
-            if is_beyond and self._whole is not self:
+            if is_beyond and not self._is_whole:
                 return self._whole.why(key, fixes=fixes)
             known = self._best_wiring if self._problem.recorded else vars(self).get("_best_wiring")
             diagnosis = diagnose(self._problem, known, key, fixes)
@@ -144,7 +122,7 @@ class Repository(KnowledgeBase):
             if self._is_own_state(wiring):
                 checked = checked_saved(self._problem)
             else:
-                checked = check_wiring_file(self._whole._problem, _wiring_file(wiring))
+                checked = check_wiring_file(self._whole._problem, wiring_file(wiring))
             # A file that was left out can make a wiring illegal, but not legal.
             notices = (each for each in self._of_the_inputs if not (each.skipped and checked.legal))
             return resting_on(
@@ -203,7 +181,7 @@ class Repository(KnowledgeBase):
             old_side, new_side = (Side(each._problem, each._wiring, each._causes_of) for each in (self, new))
             comparison = compare(old_side, new_side, classes)
             notices = [*self._of_the_inputs, *self._of_the_search, *new._of_the_inputs, *new._of_the_search]
-            notices += new._meant_as_target() if type(new) is Repository else ()
+            notices += new._meant_as_target()
         old_state, new_state = ((r._facts.bundles, r._problem.recorded, r._problem.pinned) for r in (self, new))
         require_complete = self._options.require_complete or new._options.require_complete
         return resting_on(Difference(comparison, old_state == new_state), notices, require_complete)
@@ -237,7 +215,7 @@ class Repository(KnowledgeBase):
         if not (isinstance(inventory.wires, SavedWiring) and (pinned is None or self._is_own_state(pinned))):
             if pinned is None and self._problem.pinned.resolved:
                 pinned = Resolution(self._problem, self._problem.pinned, self.system)
-            inventory = inventory._replace(wires=None if pinned is None else _wiring_file(pinned))
+            inventory = inventory._replace(wires=None if pinned is None else wiring_file(pinned))
         return Repository(inventory, self._options, again=again)
 
     @cached_property
@@ -297,41 +275,30 @@ class Repository(KnowledgeBase):
         report = repository_report(self._problem, self._wiring, self.system, self._inventory.notices, options)
         return resting_on(report, self._of_the_environment)
 
+    @property
+    def _is_whole(self) -> bool:
+        return len(self._problem.facts.bundles) == len(self._facts.bundles)
+
     @cached_property
     def _whole(self) -> "Repository":
-        if len(self._problem.facts.bundles) == len(self._facts.bundles):
+        if self._is_whole:
             return self
         return Repository(self._inventory, self._options, self._selected, self._again, whole=True)
 
     @property
     def _for_a_report(self) -> "Repository":
         """A report judges components, and may take a remedy from what is available."""
-        if self._whole is self:
-            return self
+        if self._is_whole or self._inventory.available:
+            return self._whole
         from .engine.components.relations import component_facts
 
-        components = component_facts(self._problem, self._wiring, ignore).catalogue.components.values()
-        has_own = any(each.bundle in self._facts.judged for each in components)
-        return self._whole if has_own or self._inventory.available else self
+        return self._whole if component_facts(self._problem, self._wiring, ignore).catalogue.has_own else self
 
     def _is_own_state(self, wiring: WiringSource) -> bool:
         saved = self._inventory.wires
         if not (self._problem.recorded and saved and isinstance(wiring, str | os.PathLike)):
             return False
         return (canonical(saved.location.file) + os.sep).startswith(canonical(os.fspath(wiring)) + os.sep)
-
-    def _pin(self, listed: WiringFile) -> None:
-        from .engine.resolution.verification import check_wiring_file
-        from .reports.resolution.verification import Verification
-
-        checked = check_wiring_file(self._problem, listed)
-        # A wiring may be given in part: the search supplies the mandatory wires that it leaves out.
-        broken = checked._replace(violations=tuple(each for each in checked.violations if each[0] != "unwired"))
-        if not broken.legal:
-            raise InputError(f"cannot be pinned here. {Verification(broken, {})}", listed.location)
-        self._problem = self._problem._replace(pinned=checked.wiring)
-        if checked.violations and isinstance(best(self._problem), Impossible):
-            raise InputError(f"cannot be pinned here, nor completed. {Verification(checked, {})}", listed.location)
 
     @cached_property
     def _knowledge(self) -> "Knowledge":
@@ -393,34 +360,3 @@ def _changed_again(
     again: Reopen, add: Paths, remove: list[str], pinned: WiringSource | None, replace: Paths, options: LoadOptions
 ) -> Repository:
     return again(options).what_if(add=add, remove=remove, pinned=pinned, replace=replace)
-
-
-def _with_imports_expanded(inventory: Inventory, engine: str) -> tuple[Inventory, Iterable[Bundle]]:
-    """Few repositories use Import-Bundle, Import-Library or import-scope, and the others do not pay for them."""
-    headers = (header for bundle in inventory.bundles for header in bundle.headers)
-    if not any(h.name.lower() in ("import-bundle", "import-library") or "import-scope" in h.value for h in headers):
-        return inventory, inventory.bundles
-    from .engine.import_bundle.expansion import expanded_inventory
-
-    return expanded_inventory(inventory, engine)
-
-
-def _saved_in(path: str) -> WiringFile:
-    """By name, to be held to other bundles than the saved ones. A wiring file has no wires of dynamic imports."""
-    state = Repository(load_inventory([path]), LoadOptions())
-    if not (recorded := state._problem.recorded):
-        raise InputError(
-            "holds no saved wires: only Equinox saves them, and not while a refresh is due", Location(path)
-        )
-    requirements = state._problem.facts.requirements
-    static = frozenset(wire for wire in recorded.wires if WIRED_DYNAMICALLY not in requirements[wire[1]].directives)
-    problem = state._problem._replace(recorded=None).only(recorded.resolved)
-    return parse_wiring(Resolution(problem, recorded._replace(wires=static), "").to_dict(), Location(path))
-
-
-def _wiring_file(wiring: WiringSource) -> WiringFile:
-    if isinstance(wiring, str | os.PathLike) and is_saved_state(os.fspath(wiring)):
-        return _saved_in(os.fspath(wiring))
-    if isinstance(wiring, str | os.PathLike):
-        return read_wiring(wiring)
-    return parse_wiring(wiring.to_dict() if isinstance(wiring, Resolution) else wiring, Location("the wiring"))

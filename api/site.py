@@ -56,7 +56,10 @@ class SiteRepository(Repository):
 
     @cached_property
     def _of_the_environment(self) -> list[Notice]:
-        return []  # the site's own units stand for Java unless the user names one, and --repo gives further sites
+        return []  # the site's own units stand for Java unless the user names one
+
+    def _meant_as_target(self, diagnosis: "Diagnosis | None" = None) -> list[Notice]:
+        return []  # --repo gives further sites
 
     @cached_property
     def _knowledge(self) -> "Knowledge":

@@ -159,17 +159,27 @@ def supposed(loaded: Repository, args: argparse.Namespace, console: Console) -> 
 
 def repository_or_kernel(args: argparse.Namespace, console: Console) -> KnowledgeBase:
     """What the paths describe, or the kernel of --state."""
-    if args.state and vars(args).get("configurations"):
-        raise WhywireError("--configurations goes with PATH; for a kernel, deploy them")
-    if args.state and (args.target or args.exclude):
-        raise WhywireError("--target and --exclude go with PATH, and not with a kernel's --state")
     if args.state:
         from .stored_kernel import stored_kernel
 
+        _refuse_beside_a_state(args)
         return stored_kernel(args, console)
     if not args.paths:
         raise WhywireError("give the paths of the bundles, or a kernel's --state")
     return supposed_repository(args, console)
+
+
+def _refuse_beside_a_state(args: argparse.Namespace) -> None:
+    if vars(args).get("configurations"):
+        raise WhywireError("--configurations goes with PATH; for a kernel, deploy them")
+    if args.target or args.exclude:
+        raise WhywireError("--target and --exclude go with PATH, and not with a kernel's --state")
+    if args.paths or is_supposing(args):
+        raise WhywireError(
+            "--state holds its own bundles, so it takes no PATH, --with, --without, --replace or --pinned"
+        )
+    if args.repo:
+        raise WhywireError("--repo goes with PATH; for a kernel, give it to whywire deploy")
 
 
 def bundle(args: argparse.Namespace, console: Console, among: Repository) -> str:

@@ -3,7 +3,7 @@
 import argparse
 from typing import Any
 
-from ..facts.errors import InputError, WhywireError
+from ..facts.errors import InputError
 from ..facts.options import LoadOptions
 from ..kernel import Kernel, kernel_notices, system_bundle_of
 from ..reports.environment.assumed import assumed_line
@@ -12,12 +12,6 @@ from .console import Console
 
 def stored_kernel(args: argparse.Namespace, console: Console) -> Kernel:
     """The kernel of --state, to be asked about."""
-    if args.paths or args.added or args.without or args.replace or args.pinned:
-        raise WhywireError(
-            "--state holds its own bundles, so it takes no PATH, --with, --without, --replace or --pinned"
-        )
-    if args.repo:
-        raise WhywireError("--repo goes with PATH; for a kernel, give it to whywire deploy")
     kernel = Kernel(state=args.state, **kernel_options(args))
     show_notices(kernel, args, console, stale=True)
     return kernel

@@ -75,6 +75,10 @@ class BundleFacts(Mapping[str, Rows]):
         """The bundles that answers are about: all but the target's."""
         return {key: bundle for key, bundle in self.bundles.items() if not bundle.in_target}
 
+    @property
+    def has_target(self) -> bool:
+        return len(self.judged) < len(self.bundles)
+
     @cached_property
     def _shared(self) -> dict[frozenset[object], tuple["BundleFacts", dict[str, str]]]:
         return {}

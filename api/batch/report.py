@@ -130,9 +130,8 @@ def _report(
     for notice in doubts:
         warn(notice)
     notices = [*notices, *doubts]
-    tried = (
-        resolved(problem) if problem.recorded else wiring
-    )  # or what a framework has merely left unresolved would pass for a fix's doing
+    # Otherwise what a framework has merely left unresolved would pass for a fix's doing.
+    tried = resolved(problem) if problem.recorded else wiring
     ranking = site.ranking() if site else rank(problem, tried, diagnoses)
     if options.fixes:
         diagnoses = with_fixes(problem, wiring, diagnoses)

@@ -121,7 +121,7 @@ def _judged(facts: BundleFacts, check: Check, rows: list[Row]) -> list[Row]:
 
     A built-in finding is about the first bundle that it names. One of the user's may be about any.
     """
-    if len(facts.judged) == len(facts.bundles) or "in_target" in check.program.needed_for([FINDING]):
+    if not facts.has_target or "in_target" in check.program.needed_for([FINDING]):
         return rows
 
     def is_judged(row: Row) -> bool:

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Collection, Iterable, Mapping
+from functools import cached_property
 from typing import TypeVar
 
 from ...facts.components.capabilities import RUNTIME, assumed_services, capability_services, has_components, scr_release
@@ -61,6 +62,11 @@ class Catalogue:
                 self._add_components(key, whole[key])
             self._add(key, own.published, own.referenced)
         self._add_undescribed(whole)
+
+    @cached_property
+    def has_own(self) -> bool:
+        """Whether any component is the user's, and not the target's."""
+        return any(each.bundle in self.facts.judged for each in self.components.values())
 
     def _add_components(self, key: str, services: Services) -> None:
         self.faults += [(key, fault) for fault in services.faults]

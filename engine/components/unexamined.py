@@ -9,9 +9,7 @@ from .catalogue import Catalogue
 
 def unread(catalogue: Catalogue) -> list[Notice]:
     """A target's components matter only as providers for the user's own."""
-    judged = catalogue.facts.judged
-    has_own = any(each.bundle in judged for each in catalogue.components.values())
-    keys = [key for key in catalogue.unread if has_own or key in judged]
+    keys = [key for key in catalogue.unread if catalogue.has_own or key in catalogue.facts.judged]
     what = "only a manifest or an index was given for some bundles, so their components were not read"
     return [unchecked("components", what, "give their jars", bundles=keys)] if keys else []
 

@@ -4,11 +4,11 @@ from collections.abc import Iterable, Iterator
 
 from ...facts.model import Notice
 from ...facts.notices import unchecked
-from ..resolution.outcome import out_of_time
+from ..resolution.outcome import USE_EXACT, out_of_time
 from .model import Diagnosis
 
 
-def left_open(diagnosis: Diagnosis, remedy: str = "--exact searches to the end") -> Iterator[Notice]:
+def left_open(diagnosis: Diagnosis, remedy: str = USE_EXACT) -> Iterator[Notice]:
     if diagnosis.out_of_time:
         yield out_of_time("This much is true, but there may be more causes and fixes")
     elif diagnosis.causes_cut_short:
@@ -27,6 +27,6 @@ def first_causes(diagnoses: Iterable[Diagnosis]) -> list[Notice]:
     return [unchecked("first-cause", what, "`whywire why` looks further for one", bundles=keys)] if keys else []
 
 
-def untried_fixes(diagnoses: Iterable[Diagnosis], remedy: str = "--exact searches to the end") -> list[Notice]:
+def untried_fixes(diagnoses: Iterable[Diagnosis], remedy: str = USE_EXACT) -> list[Notice]:
     what = "the search for fixes used up its budget: there may be other fixes, and a fix may mend more bundles"
     return [unchecked("untried-fixes", what, remedy)] if any(each.fixes_cut_short for each in diagnoses) else []

@@ -9,7 +9,7 @@ from ...facts.notices import Notify
 from .. import rulebook
 from ..datalog.evaluation import evaluate
 from ..datalog.syntax import Row
-from ..linking.linker import LinkageError, Linker, not_at_hand
+from ..linking.linker import LinkageError, Linker
 from .sides import Side
 
 
@@ -33,8 +33,7 @@ def broken_links(old: Side, new: Side, counterparts: Mapping[str, str]) -> Broke
         "named_before": [(counterparts[host], name) for host in before.hosts for name in before.paths[host].named],
     }
     broken = evaluate(rulebook.topics("diff/links.dl"), given, ["broken_link"], new.problem.engine)["broken_link"]
-    doubts += not_at_hand(new.problem.facts, (host for host in after.hosts if not after.paths[host].complete))
-    doubts += after.unknown(after.linked["unknown_reference"])
+    doubts += after.unlinked()
     return BrokenLinks([each for each in errors if (each.host, each.name, each.member) in broken], doubts)
 
 

@@ -82,9 +82,9 @@ class Linker:
         position = {key: (index, key) for index, key in enumerate(facts.bundles)}
         for key, host in sorted(self._wired["in_space"], key=lambda row: (row[0] != row[1], position[row[0]])):
             self.spaces.setdefault(host, []).append(key)
-        # What the framework itself refers to is on the class path of the program that starts it.
         if hosts is None:
             hosts = {host for host, keys in self.spaces.items() if any(key in facts.judged for key in keys)}
+        # What the framework itself refers to is on the class path of the program that starts it.
         self.hosts = [key for key in self.spaces if key != facts.system and key in hosts]
         self.paths: dict[str, ClassPath] = {}
 
@@ -177,6 +177,14 @@ class Linker:
         """Those of these pairs of a host and a class for which no class is known."""
         found = {row[:2] for row in self._search(sought)["loads"]} if sought else set()
         return [each for each in sought if each not in found]
+
+    def incomplete(self) -> list[Notice]:
+        """Of the hosts, once they are open."""
+        return not_at_hand(self._facts, (host for host in self.hosts if not self.paths[host].complete))
+
+    def unlinked(self) -> list[Notice]:
+        """All that `errors` could not check."""
+        return [*self.incomplete(), *self.unknown(self.linked["unknown_reference"])]
 
     def unknown(self, references: Iterable[Row]) -> list[Notice]:
         """Of these rows of unknown_reference, or of unverified: a notice for each reason."""

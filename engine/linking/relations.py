@@ -71,10 +71,7 @@ class ClassRelations:
 
     def unlinked(self) -> list[Notice]:
         """For the predicates of linking."""
-        return [*self._incomplete(self._linker), *self._linker.unknown(self._linker.linked["unknown_reference"])]
-
-    def _incomplete(self, linker: Linker) -> list[Notice]:
-        return not_at_hand(self._facts, (host for host in linker.hosts if not linker.paths[host].complete))
+        return self._linker.unlinked()
 
     @cached_property
     def _own(self) -> dict[str, ClassPath]:
@@ -86,7 +83,7 @@ class ClassRelations:
     def _linker(self) -> Linker:
         linker = Linker(self._classes, self._facts, self._wiring())
         linker.open(linker.hosts)
-        for notice in self._incomplete(linker):
+        for notice in linker.incomplete():
             warn(notice)
         return linker
 

@@ -5,7 +5,7 @@ from collections.abc import Collection
 from .budget import Budget
 from .checking import violations
 from .doomed import viable_bundles
-from .outcome import Found, Impossible, Outcome, Unknown
+from .outcome import Found, Impossible, Outcome
 from .parts import Links
 from .problem import Problem, Wiring, column
 from .search import Search
@@ -46,7 +46,5 @@ def extend(
 def with_those_that_fit(problem: Problem, wiring: Wiring, bundles: set[str], budget: Budget) -> Wiring:
     """The wiring, with those of these bundles that can be added to it as it is."""
     posed = beside(problem, wiring, bundles) if problem.separable else problem._replace(pinned=wiring)
-    search = Search(posed, budget, "forbid", "rank")
-    if isinstance(outcome := search.find(), Unknown):
-        outcome = search.unranked().find()
+    outcome = Search(posed, budget, "forbid", "rank").find_best_or_any()
     return wiring.joined(outcome.value.without(wiring.resolved)) if isinstance(outcome, Found) else wiring

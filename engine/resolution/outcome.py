@@ -6,6 +6,7 @@ from ...facts.model import Notice
 from ...facts.notices import unchecked
 from .problem import Problem
 
+USE_EXACT = "--exact searches to the end"
 _Value = TypeVar("_Value")
 
 
@@ -30,7 +31,7 @@ Outcome = Found[_Value] | Impossible | Unknown
 
 def unless_optimal(is_optimal: bool, better: str = "a better one") -> list[Notice]:
     what = f"the wiring is legal but not proved best: {better} may exist"
-    return [] if is_optimal else [unchecked("not-optimal", what, "--exact searches to the end")]
+    return [] if is_optimal else [unchecked("not-optimal", what, USE_EXACT)]
 
 
 def out_of_time(what: str) -> Notice:

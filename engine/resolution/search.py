@@ -152,6 +152,10 @@ class Search:
         self.latest, self.latest_checked = wiring, checked
         return Found(wiring)
 
+    def find_best_or_any(self) -> Outcome[Wiring]:
+        """Any legal wiring will do if the budget does not allow ranking them."""
+        return self.unranked().find() if isinstance(outcome := self.find(), Unknown) else outcome
+
     def checking(self, wiring: Wiring) -> Tables:
         """The rules over one wiring. Most tries supply the same capabilities, and share what follows from those."""
         self._budget.spend(len(wiring.wires))

@@ -17,11 +17,9 @@ def meant_as_target(problem: Problem, repo: list[str], diagnosis: Diagnosis | No
     else:
         keys = [key for key, matches in facts.matches.items() if not matches]
     lacking = [each for key in keys if not ((each := facts.requirements[key]).optional or each.deferred)]
-    if not lacking:
+    if not lacking or (diagnosis and not (available.frameworks() or any(map(is_site, repo)))):
         return []
     offered = [*available.besides(facts.bundles), *available.frameworks()]
-    if diagnosis and not (available.frameworks() or any(map(is_site, repo))):
-        return []
     matcher = Matcher({f"{b.id}/{n}": each for b in offered for n, each in enumerate(b.capabilities)})
     if not (met := list(dict.fromkeys(each.name or each.namespace for each in lacking if matcher.matches(each)))):
         return []

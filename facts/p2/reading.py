@@ -13,7 +13,7 @@ from ..io.files import each_path
 from ..io.folders import expand
 from ..loading import Inventory
 from ..location import Location
-from ..model import ENVIRONMENT, Notice
+from ..model import Notice
 from ..notices import refuse_left_out, unchecked
 from ..options import LoadOptions
 from ..selection.model import COMMAND_LINE, Request, root_range
@@ -24,7 +24,7 @@ from .model import UNITS, Metadata, Question, Root, Sites, Unit
 from .resources import Resources
 from .sites import SiteReader, is_remote, references_notice
 from .slicing import request_for, whole_site
-from .unit_bundles import java_among
+from .unit_bundles import java_of_sites
 from .versions import version_of
 
 if TYPE_CHECKING:
@@ -139,8 +139,7 @@ def _java_for(question: Question) -> int | None:
     sites = question.sites
     if not (question.listed_only or any(unit.bundle for unit in sites.units.values())):
         return None
-    jdks = (unit for some in sites.providers.get(ENVIRONMENT, {}).values() for unit in some)
-    return java_among(jdks) or DEFAULT_JAVA
+    return java_of_sites(sites) or DEFAULT_JAVA
 
 
 def read_sites(paths: list[str], options: LoadOptions) -> tuple[Question, Inventory]:

@@ -34,7 +34,7 @@ def read_site_bundles(paths: list[str], java: int | None, notify: Notify) -> tup
     bundles, from_jars, with_uses = unit_bundles(sites, units, java, notify)
     for notice in (*references_notice(sites), *uses_caveat(len(bundles) - from_jars - with_uses)):
         notify(notice)
-    guess = java_among(unit for some in sites.providers.get(ENVIRONMENT, {}).values() for unit in some)
+    guess = java_of_sites(sites)
     return list(map(_with_its_environment, bundles, units)), Environment(java=guess, guessed_java=guess)
 
 
@@ -81,6 +81,10 @@ def java_among(units: Iterable[Unit]) -> int | None:
     versions = [version for unit in units for name, version in _provided(unit, ENVIRONMENT) if name == "JavaSE"]
     release = max((each.minor if each.major == 1 else each.major for each in versions), default=None)
     return release and min(release, LAST_NUMBER)
+
+
+def java_of_sites(sites: Sites) -> int | None:
+    return java_among(unit for some in sites.providers.get(ENVIRONMENT, {}).values() for unit in some)
 
 
 def _from_jar(pools: list[Folder], name: str, version: Version, java: int | None, notify: Notify) -> Bundle | None:

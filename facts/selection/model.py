@@ -49,9 +49,8 @@ class Request(NamedTuple):
     derived: frozenset[str] = frozenset()  # bundles whose manifests were worked out, not read
     caveats: tuple[str, ...] = ()  # what the answer must say if there is no selection
     unchecked: tuple[Notice, ...] = ()  # one that names resources counts only where one of them is selected
-    question: object = (
-        None  # what was asked in the terms of Karaf or p2, from which its provider makes further requests
-    )
+    # What was asked in the terms of Karaf or p2, from which its provider makes further requests.
+    question: object = None
 
 
 def is_greedy(requirement: Requirement) -> bool:

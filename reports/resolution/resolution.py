@@ -103,11 +103,7 @@ class Resolution(Result, Drawable):
             "bundles": self._bundles_table.records(),
             "wires": self._wires_table.records(),
         }
-        return (
-            data
-            if len(self._problem.facts.judged) == len(self._problem.facts.bundles)
-            else data | self._of_the_target()
-        )
+        return data | self._of_the_target() if self._problem.facts.has_target else data
 
     def _of_the_target(self) -> dict[str, Any]:
         facts = self._problem.facts

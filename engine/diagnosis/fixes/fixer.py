@@ -118,8 +118,10 @@ class Fixer:
         made = _edits_of(used)
         plans = proposals(what_if, found, self._code, self._budget) if found.causes else []
         fresh = [plan for plan in plans if not plan.only_to_reject and _edits_of([*used, plan]) != made]
-        chosen = (of_sort(fresh, sort).parts or [of_sort(fresh, sort)]) if fresh else ()
-        return [plan._replace(may_be_needless=True) for plan in chosen]
+        if not fresh:
+            return []
+        chosen = of_sort(fresh, sort)
+        return [plan._replace(may_be_needless=True) for plan in chosen.parts or [chosen]]
 
     def _attempt(self, edits: Sequence[Edit]) -> Attempt | None:
         """None once the budget is spent. It may be overdrawn for the sake of a first fix."""

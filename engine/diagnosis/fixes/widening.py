@@ -7,7 +7,7 @@ from ....facts.relations import BundleFacts, declarer
 from ....facts.version import ZERO
 from ...resolution.budget import Budget
 from ...resolution.doomed import viable_bundles
-from ...resolution.outcome import Found, Unknown
+from ...resolution.outcome import Found
 from ...resolution.parts import Links
 from ...resolution.problem import Problem, Wiring, column
 from ...resolution.search import Search
@@ -39,9 +39,7 @@ def least_widening(
     posed = posed._replace(facts=facts.matching(matches)).starting_from(wiring)
     posed = posed.supposing(out_of_range=offers, to_fix=[(bundle,)], wanted=wanted)
     search = Search(posed, budget, "forbid", "minimal", "widen", topics=["diagnosis/widening.dl"])
-    if isinstance(outcome := search.find(), Unknown):
-        outcome = search.unranked().find()
-    if not isinstance(outcome, Found):
+    if not isinstance(outcome := search.find_best_or_any(), Found):
         return None
     taken = sorted({(wire[1], wire[3]) for wire in outcome.value.wires if wire[3] not in facts.matches[wire[1]]})
     edits = [edit for key, capability in taken for edit in accepting_with_siblings(problem.facts, key, capability)]
