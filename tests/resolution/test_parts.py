@@ -34,7 +34,7 @@ def in_halves(monkeypatch):
 
 
 def test_resolving_part_by_part_gives_the_same_wiring(monkeypatch):
-    posed = problem(*(text for seed in range(15) for text in tangle(seed, FEATURES, prefix=f"s{seed}.")))
+    posed = problem(*(text for seed in range(30) for text in tangle(seed, FEATURES, prefix=f"s{seed}.")))
     at_once = best_wiring(posed)
     in_halves(monkeypatch)
     assert best_wiring(posed) == at_once
